@@ -1,0 +1,1 @@
+"""Audit seroprevalence estimates for the bias that imperfect tests cause."""
