@@ -6,6 +6,7 @@ may be fractional. A validation size of `numpy.inf` means that the accuracy is t
 """
 
 from auditpipe.stats._arguments import Interval
+from auditpipe.stats._bayes import Posterior, bayes
 from auditpipe.stats._bias import (
     apparent_prevalence,
     expected_bias,
@@ -17,6 +18,7 @@ from auditpipe.stats._bootstrap import bootstrap_interval
 from auditpipe.stats._clopper_pearson import clopper_pearson
 from auditpipe.stats._delta import delta_interval, delta_variance, variance_from_limits
 from auditpipe.stats._lang_reiczigel import lang_reiczigel
+from auditpipe.stats._lew_levy import lew_levy, lew_levy_interval
 from auditpipe.stats._logistic import (
     in_logistic_table,
     logistic_approximation,
@@ -34,7 +36,9 @@ from auditpipe.stats._wilson import wilson, wilson_size
 
 __all__ = [
     "Interval",
+    "Posterior",
     "apparent_prevalence",
+    "bayes",
     "blaker",
     "bootstrap_interval",
     "clopper_pearson",
@@ -43,6 +47,8 @@ __all__ = [
     "expected_bias",
     "in_logistic_table",
     "lang_reiczigel",
+    "lew_levy",
+    "lew_levy_interval",
     "logistic_approximation",
     "logistic_coefficients",
     "negative_predictive_value",

@@ -3,12 +3,13 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from auditpipe.stats._arguments import Floats, as_result
 
 
 def map_rows(
-    method: Callable[..., Sequence[float]], columns: Sequence[Floats], *, results: int
+    method: Callable[..., ArrayLike], columns: Sequence[Floats], *, results: int
 ) -> list[Floats]:
     """The method's results, each in the shape of the broadcast columns. Equal rows run once."""
     table = np.stack(np.broadcast_arrays(*columns), axis=-1)
