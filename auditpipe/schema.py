@@ -133,9 +133,8 @@ class Estimates(Input, Located):
         "The true prevalence that a predictive value implies, on rows with no other estimate."
     )
     findings: str = pa.Field(description="The codes of the row's findings, joined by semicolons.")
-    clipped: pd.BooleanDtype = _optional("Whether the Rogan-Gladen value lay outside 0 to 1.")
     accuracy_in_doubt: pd.BooleanDtype = _optional(
-        "Whether the apparent prevalence lies outside what this accuracy can be expected to give."
+        "Whether the Rogan-Gladen value was clipped: the data lie outside what the accuracy allows."
     )
     accuracy_origin: str = _optional("Where the accuracy came from.", isin=ACCURACY_ORIGINS)
     effective_tested: float = _optional(

@@ -8,6 +8,7 @@ import typer
 from auditpipe.cli import _options as options
 from auditpipe.cli._terminal import say, say_table, showing_progress
 from auditpipe.report.numbers import count, counted
+from auditpipe.settings import settings_from
 
 if TYPE_CHECKING:
     from auditpipe.audited import Audit
@@ -35,13 +36,12 @@ def command(
 ) -> None:
     """Audit extraction sheets: each estimate's bias, verdict and correction, and a report."""
     chosen = {name: value for name, value in locals().items() if name not in ("sheets", "out")}
-    # The exit status speaks for --strict, after the results have been written.
-    chosen.pop("strict")
+    settings = settings_from(**chosen)
     folder = (out or options.default_folder(sheets)).expanduser()
     with showing_progress():
-        from auditpipe.audited import audit
+        from auditpipe.audited import Audit, run_review
 
-        result = audit([path.expanduser() for path in sheets], **chosen)
+        result = Audit(run_review([path.expanduser() for path in sheets], settings))
         written = result.write(folder)
     _show(result, written, folder)
     if strict and result.summary["estimates"]["invalid"]:
