@@ -17,6 +17,8 @@ from auditpipe.stats._blaker import blaker
 from auditpipe.stats._bootstrap import bootstrap_interval
 from auditpipe.stats._clopper_pearson import clopper_pearson
 from auditpipe.stats._delta import delta_interval, delta_variance, variance_from_limits
+from auditpipe.stats._field_specificity import WorkUp, specificity_if_rare, work_up
+from auditpipe.stats._herd import herd_sample_size, herd_sensitivity
 from auditpipe.stats._lang_reiczigel import lang_reiczigel
 from auditpipe.stats._lew_levy import lew_levy, lew_levy_interval
 from auditpipe.stats._logistic import (
@@ -31,12 +33,20 @@ from auditpipe.stats._predictive_values import (
     prevalence_from_ppv,
 )
 from auditpipe.stats._rogan_gladen import rogan_gladen
+from auditpipe.stats._simulation import Design, Studies, Surveys, simulate_studies, simulate_surveys
 from auditpipe.stats._sterne import sterne
+from auditpipe.stats._two_by_two import TableMeasures, TwoByTwo, expected_table, table_measures
 from auditpipe.stats._wilson import wilson, wilson_size
 
 __all__ = [
+    "Design",
     "Interval",
     "Posterior",
+    "Studies",
+    "Surveys",
+    "TableMeasures",
+    "TwoByTwo",
+    "WorkUp",
     "apparent_prevalence",
     "bayes",
     "blaker",
@@ -45,6 +55,9 @@ __all__ = [
     "delta_interval",
     "delta_variance",
     "expected_bias",
+    "expected_table",
+    "herd_sample_size",
+    "herd_sensitivity",
     "in_logistic_table",
     "lang_reiczigel",
     "lew_levy",
@@ -56,10 +69,15 @@ __all__ = [
     "prevalence_from_npv",
     "prevalence_from_ppv",
     "rogan_gladen",
+    "simulate_studies",
+    "simulate_surveys",
+    "specificity_if_rare",
     "sterne",
+    "table_measures",
     "tolerance_range",
     "variance_from_limits",
     "wilson",
     "wilson_size",
     "within_tolerance",
+    "work_up",
 ]

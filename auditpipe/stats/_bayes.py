@@ -14,7 +14,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial.legendre import leggauss
 from numpy.typing import ArrayLike
 
 from auditpipe.stats._arguments import (
@@ -28,12 +27,15 @@ from auditpipe.stats._arguments import (
 )
 from auditpipe.stats._bias import tolerance_range
 from auditpipe.stats._curve import fit_curve
+from auditpipe.stats._gauss import rules_between, unit_rule
 from auditpipe.stats._lew_levy import known_accuracy_posterior
 from auditpipe.stats._rows import map_rows
 from auditpipe.stats._support import Sample, Support, find_support
 
-_NODES, _WEIGHTS = leggauss(16)
-_NODES, _WEIGHTS = (_NODES + 1) / 2, _WEIGHTS / 2
+_INNER_ORDER, _OUTER_ORDER, _SOLE_ORDER = 14, 16, 40
+# Single precision is twice as fast. Below this size it errs by under 1e-3 in each
+# term, at random, and hundreds of terms are summed.
+_SINGLE_PRECISION_PANEL = 10_000
 _TINY = 1e-200
 # A larger panel's window would be too narrow for floating point, and its accuracy is as good as
 # known: no survey is large enough to move it.
@@ -84,11 +86,12 @@ def _summary(
         median, lower, upper, outside = _summary(n - x, n, sp, se, sp_n, se_n, allowed, tail)
         return 1 - median, 1 - upper, 1 - lower, outside
 
+    # What the windows leave out is a few ten-thousandths of a tail.
     support = find_support(
-        Sample(1 - sp, sp_n), Sample(x / n, n), Sample(se, se_n), fall=9 - math.log(tail)
+        Sample(1 - sp, sp_n), Sample(x / n, n), Sample(se, se_n), fall=8 - math.log(tail)
     )
     slices = _known_specificity if math.isinf(sp_n) else _both_uncertain
-    curve = fit_curve(partial(slices, support, allowed), _breaks(support), error=tail / 400)
+    curve = fit_curve(partial(slices, support, allowed), _breaks(support), error=tail / 200)
     return *curve.quantiles(wanted), min(max(curve.ratio(), 0), 1)
 
 
@@ -113,18 +116,31 @@ def _both_uncertain(support: Support, allowed: float, p: Floats) -> tuple[Floats
         p * s.low + q * min(f.high, s.low),
         p * max(s.low, f.high) + q * f.high,
     ]
-    row, t, weights = _panels(start, end, [*corners, p - allowed, p + allowed])
+    rules = rules_between(start, end, [*corners, p - allowed, p + allowed], _OUTER_ORDER)
+    t, row = rules.nodes, rules.owners
+    density = _over_youden(support, t, p[row], q[row], most_youden[row])
+    return rules.integrate(density), rules.integrate(density * (np.abs(t - p[row]) > allowed))
 
-    at, rest = p[row, None], q[row, None]
-    low = np.maximum(np.maximum((t - f.high) / at, (s.low - t) / rest), 0).clip(max=1)
-    high = np.minimum(np.minimum((t - f.low) / at, (s.high - t) / rest), most_youden[row, None])
-    width = np.maximum(high - low, 0)
-    youden = low + width * _NODES[:, None, None]
-    log_density = f.log_likelihood((t - f.mode) - at * youden)
-    log_density += s.log_likelihood((t - s.mode) + rest * youden)
-    log_density += survey.log_likelihood(t - survey.mode)
-    inner = np.einsum("j,jkl->kl", _WEIGHTS, np.exp(np.minimum(log_density, 0)))
-    return _totals(inner * width * weights, t - at, allowed, row, len(p))
+
+def _over_youden(support: Support, t: Floats, p: Floats, q: Floats, most: Floats) -> Floats:
+    """The joint density of the apparent and the true prevalence. Nearly all the time goes here."""
+    f, survey, s = support.false_positive, support.apparent, support.sensitivity
+    low = np.maximum((t - f.high) / p, (s.low - t) / q).clip(0, 1)
+    high = np.minimum(np.minimum((t - f.low) / p, (s.high - t) / q), most).clip(low)
+    width = high - low
+    # A fractional count gives the likelihood an infinite slope where Se or Sp reaches 1, which is
+    # at the highest J. The power crowds the nodes there.
+    nodes, weights = unit_rule(_INNER_ORDER)
+    nodes, weights = nodes**1.5, weights * 1.5 * nodes**0.5
+
+    largest = max(f.hits + f.misses, s.hits + s.misses)
+    precision = np.float32 if largest < _SINGLE_PRECISION_PANEL else np.float64
+    log_density = np.empty((len(nodes), len(t)), precision)
+    log_density[:] = survey.log_likelihood(t - survey.mode)
+    f.add_along(log_density, t - f.mode - p * high, p * width, nodes)
+    s.add_along(log_density, t - s.mode + q * high, -q * width, nodes)
+    np.exp(log_density.clip(-80, 0, out=log_density), out=log_density)
+    return as_floats(width * np.einsum("j,jk->k", weights.astype(precision), log_density))
 
 
 def _known_specificity(support: Support, allowed: float, p: Floats) -> tuple[Floats, Floats]:
@@ -133,31 +149,12 @@ def _known_specificity(support: Support, allowed: float, p: Floats) -> tuple[Flo
     p, q = np.maximum(p, _TINY), np.maximum(1 - p, _TINY)
     start = np.maximum(s.low - f, (survey.low - f) / p)
     end = np.minimum(np.minimum(s.high - f, support.most_below / q), (survey.high - f) / p)
-    end[p == _TINY] = min(s.high - f, support.most_below)
-    cuts = [(p - allowed - f) / p, (p + allowed - f) / p, (start + end) / 2]
-    row, youden, weights = _panels(start, end, cuts)
+    cuts = [(p - allowed - f) / p, (p + allowed - f) / p]
+    rules = rules_between(start, end, cuts, _SOLE_ORDER)
 
-    at = p[row, None]
+    youden, p = rules.nodes, p[rules.owners]
     log_density = s.log_likelihood((f - s.mode) + youden)
-    log_density += survey.log_likelihood((f - survey.mode) + at * youden)
+    log_density += survey.log_likelihood((f - survey.mode) + p * youden)
     density = np.exp(np.minimum(log_density, 0))
-    return _totals(density * weights, f + at * (youden - 1), allowed, row, len(p))
-
-
-def _panels(start: Floats, end: Floats, cuts: list[Floats]) -> tuple[np.ndarray, Floats, Floats]:
-    """Gauss-Legendre rules between the cuts of each range: each rule's range, nodes and weights."""
-    edges = np.sort(np.minimum(np.maximum([start, *cuts, end], start), end), axis=0)
-    widths = np.diff(edges, axis=0)
-    panel, row = np.nonzero(widths > 0)
-    width = widths[panel, row, None]
-    return row, edges[panel, row, None] + width * _NODES, width * _WEIGHTS
-
-
-def _totals(
-    terms: Floats, bias: Floats, allowed: float, row: np.ndarray, rows: int
-) -> tuple[Floats, Floats]:
-    sums = terms.sum(axis=1)
-    outside = np.abs(bias[:, len(_NODES) // 2]) > allowed
-    return as_floats(np.bincount(row, sums, rows)), as_floats(
-        np.bincount(row, sums * outside, rows)
-    )
+    outside = np.abs(f + p * (youden - 1)) > allowed
+    return rules.integrate(density), rules.integrate(density * outside)

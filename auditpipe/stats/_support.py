@@ -12,6 +12,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from auditpipe.stats._arguments import Floats
 
@@ -38,11 +39,28 @@ class Factor(NamedTuple):
     def log_likelihood(self, step: Floats) -> Floats:
         """At `mode + step`, relative to the mode: a large size would magnify rounding errors."""
         total = np.zeros_like(step)
-        if self.hits:
-            total += self.hits * np.log1p(np.maximum(step / self.mode, -_LARGEST))
-        if self.misses:
-            total += self.misses * np.log1p(np.maximum(step / (self.mode - 1), -_LARGEST))
+        for count, room in self._terms():
+            total += count * np.log1p(np.maximum(step / room, -_LARGEST))
         return total
+
+    def add_along(
+        self, total: NDArray[np.floating], start: Floats, slope: Floats, nodes: Floats
+    ) -> None:
+        """Add the log likelihood at the steps `start + slope * node`, a node to each line.
+
+        The quick form of `log_likelihood`: in place, and in the precision of `total`.
+        """
+        column, term = nodes.astype(total.dtype)[:, None], np.empty_like(total)
+        for count, room in self._terms():
+            np.multiply(column, (slope / room).astype(total.dtype), out=term)
+            term += (1 + start / room).astype(total.dtype)
+            np.log(np.maximum(term, 1e-30, out=term), out=term)
+            term *= count
+            total += term
+
+    def _terms(self) -> list[tuple[float, float]]:
+        both = (self.hits, self.mode), (self.misses, self.mode - 1)
+        return [(count, room) for count, room in both if count]
 
 
 class Support(NamedTuple):
