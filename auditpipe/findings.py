@@ -42,6 +42,7 @@ CODES = {
         "warning", "The counts put this prevalence on another scale than its column."
     ),
     "total_row_skipped": Code("warning", "A row of totals was left out."),
+    "unused_column": Code("warning", "A column seems to hold an accuracy and was not used."),
     "method_not_stated": Code("note", "No method is given, so the row is audited as unadjusted."),
     "accuracy_treated_as_known": Code(
         "note", "The interval leaves out some or all of the uncertainty in the test's accuracy."

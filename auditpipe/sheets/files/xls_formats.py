@@ -1,0 +1,121 @@
+"""Percent formats and error cells of an .xls workbook, after Microsoft's [MS-CFB] and [MS-XLS]."""
+
+from collections.abc import Iterator
+from struct import iter_unpack, unpack_from
+
+from auditpipe.sheets.files.formats import BUILT_IN_PERCENT, TabFormats, percent_shift
+
+_LAST_SECTOR = 0xFFFFFFFA
+_SMALL_STREAM, _SMALL_SECTOR = 4096, 64
+_END, _PASSWORD, _TAB, _FORMAT, _STYLE = 0x0A, 0x2F, 0x85, 0x41E, 0xE0
+_FORMULA, _NUMBER, _BOOLEAN_OR_ERROR, _SHORT_NUMBER, _SHORT_NUMBERS = (
+    0x06,
+    0x203,
+    0x205,
+    0x27E,
+    0xBD,
+)
+_EXCEL_97 = 0x600
+_ERRORS = {0x07: "#DIV/0!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!", 0x2A: "#N/A"}
+
+
+def xls_formats(data: bytes) -> dict[str, TabFormats]:
+    """Empty for an encrypted file, which calamine goes on to refuse."""
+    stream = _workbook_stream(data)
+    if not stream:
+        return {}
+    unicode = unpack_from("<H", stream, 4)[0] == _EXCEL_97
+    codes, shifts, starts = dict(BUILT_IN_PERCENT), [], {}
+    for kind, body in _records(stream, 0):
+        if kind == _PASSWORD:
+            return {}
+        if kind == _FORMAT:
+            code = (
+                _string(body[4:], unpack_from("<H", body, 2)[0])
+                if unicode
+                else body[3:].decode("latin-1")
+            )
+            codes[unpack_from("<H", body)[0]] = code
+        elif kind == _STYLE:
+            shifts.append(percent_shift(codes.get(unpack_from("<H", body, 2)[0], "")))
+        elif kind == _TAB:
+            title = _string(body[7:], body[6]) if unicode else body[7:].decode("cp1252", "replace")
+            starts[title] = unpack_from("<I", body)[0]
+    return {title: _tab(stream, start, shifts) for title, start in starts.items()}
+
+
+def _tab(stream: bytes, start: int, shifts: list[int | None]) -> TabFormats:
+    formats = TabFormats()
+    for kind, body in _records(stream, start):
+        if kind not in (_FORMULA, _NUMBER, _BOOLEAN_OR_ERROR, _SHORT_NUMBER, _SHORT_NUMBERS):
+            continue
+        row, first, style = unpack_from("<3H", body)
+        styles = (
+            [one for one, _ in iter_unpack("<HI", body[4:-2])]
+            if kind == _SHORT_NUMBERS
+            else [style]
+        )
+        formats.reach(row, first + len(styles) - 1)
+        if kind == _BOOLEAN_OR_ERROR and body[7]:
+            formats.texts[row, first] = _ERRORS.get(body[6], "#VALUE!")
+        elif kind == _FORMULA and body[12:14] == b"\xff\xff" and body[6] == 2:
+            formats.texts[row, first] = _ERRORS.get(body[8], "#VALUE!")
+        for column, style in enumerate(styles, first):
+            if style < len(shifts) and (shift := shifts[style]) is not None:
+                formats.percent[column][row] = shift
+    return formats
+
+
+def _records(stream: bytes, position: int) -> Iterator[tuple[int, bytes]]:
+    while position + 4 <= len(stream):
+        kind, size = unpack_from("<HH", stream, position)
+        if kind == _END:
+            return
+        yield kind, stream[position + 4 : position + 4 + size]
+        position += 4 + size
+
+
+def _string(flag_and_text: bytes, length: int) -> str:
+    wide = flag_and_text[0] & 1
+    return flag_and_text[1 : 1 + (length << wide)].decode(
+        "utf-16-le" if wide else "latin-1", "replace"
+    )
+
+
+def _workbook_stream(data: bytes) -> bytes:
+    """A compound file is a small file system, in which a table links the sectors of each stream."""
+    size = 1 << min(unpack_from("<H", data, 30)[0], 12)
+    sectors = memoryview(data)[size:]
+    directory_start, _, _, small_table_start, _, more = unpack_from("<6I", data, 48)
+    table_sectors = _integers(data[76:512])
+    for _ in range(len(data) // size):
+        if more > _LAST_SECTOR:
+            break
+        *listed, more = _integers(bytes(sectors[more * size : (more + 1) * size]))
+        table_sectors += listed
+    used = [at for at in table_sectors[: len(data) // size] if at <= _LAST_SECTOR]
+    table = _integers(b"".join(sectors[at * size : (at + 1) * size] for at in used))
+
+    def follow(
+        start: int, links: list[int] = table, store: memoryview = sectors, step: int = size
+    ) -> bytes:
+        pieces: list[memoryview] = []
+        while start <= _LAST_SECTOR:
+            if len(pieces) * step > len(store):
+                raise ValueError("the sectors form a loop")
+            pieces.append(store[start * step : (start + 1) * step])
+            start = links[start]
+        return b"".join(pieces)
+
+    entries = list(iter_unpack("<64s52xII4x", follow(directory_start)))
+    for name, start, length in entries:
+        if name.decode("utf-16-le", "replace").partition("\0")[0].lower() in ("workbook", "book"):
+            if length >= _SMALL_STREAM:
+                return follow(start)[:length]
+            small_store = memoryview(follow(entries[0][1]))
+            return follow(start, _integers(follow(small_table_start)), small_store, _SMALL_SECTOR)
+    return b""
+
+
+def _integers(data: bytes) -> list[int]:
+    return [number for (number,) in iter_unpack("<I", data)]
