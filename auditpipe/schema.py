@@ -86,18 +86,22 @@ class Relations(pa.DataFrameModel):
     """Rules between the cells of a row, for use once impossible cells have been emptied."""
 
     @pa.dataframe_check
+    @classmethod
     def positives_within_tested(cls, table: pd.DataFrame) -> "pd.Series[bool]":
         return ~(table["positives"] > table["tested"])
 
     @pa.dataframe_check
+    @classmethod
     def sensitivity_counts_ordered(cls, table: pd.DataFrame) -> "pd.Series[bool]":
         return ~(table["sensitivity_correct"] > table["sensitivity_n"])
 
     @pa.dataframe_check
+    @classmethod
     def specificity_counts_ordered(cls, table: pd.DataFrame) -> "pd.Series[bool]":
         return ~(table["specificity_correct"] > table["specificity_n"])
 
     @pa.dataframe_check
+    @classmethod
     def better_than_chance(cls, table: pd.DataFrame) -> "pd.Series[bool]":
         return ~(table["sensitivity"] + table["specificity"] <= 1 + _ROUNDING)
 

@@ -28,3 +28,19 @@ def real():
     if not folder.is_dir():
         pytest.skip("the real extraction sheets are not on this machine")
     return folder
+
+
+@pytest.fixture(scope="session")
+def samples():
+    """The folder of sample sheets that plain `make audit` reads."""
+    return ROOT / "sample_data"
+
+
+@pytest.fixture
+def run():
+    """Runs the command line in this process. A crash raises; a refusal is an exit code."""
+    from typer.testing import CliRunner
+
+    from auditpipe.cli import app
+
+    return lambda *words: CliRunner().invoke(app, [str(w) for w in words], catch_exceptions=False)

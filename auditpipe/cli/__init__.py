@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from auditpipe._version import __version__
-from auditpipe.cli import audit, calc, simulate
+from auditpipe.cli import audit, calc, compare, simulate, study
 from auditpipe.cli._terminal import complain, prepare_streams, say
 from auditpipe.errors import AuditError
 
@@ -34,6 +34,8 @@ app = typer.Typer(
     cls=_Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
 )
 app.command("audit")(audit.command)
+app.command("study")(study.command)
+app.command("compare")(compare.command)
 app.add_typer(calc.app, name="calc")
 app.command("simulate")(simulate.command)
 

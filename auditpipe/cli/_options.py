@@ -22,8 +22,8 @@ def default_folder(sheets: list[Path]) -> Path:
 Sheets = Annotated[
     list[Path],
     typer.Argument(
-        metavar="SHEET...",
-        help="Extraction sheets: CSV, TSV, Excel, OpenDocument or Parquet. Several form one review.",
+        metavar="SHEET",
+        help="CSV, TSV, Excel, OpenDocument or Parquet files. Several form one review.",
         readable=False,
     ),
 ]

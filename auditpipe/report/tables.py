@@ -29,9 +29,9 @@ def csv_writer(frame: pd.DataFrame) -> Writer:
 
 def parquet_writer(frame: pd.DataFrame) -> Writer:
     def write(stream: BinaryIO) -> None:
-        import pyarrow.parquet
+        from pyarrow import parquet
 
-        pyarrow.parquet.write_table(pa.Table.from_pandas(frame, preserve_index=False), stream)
+        parquet.write_table(pa.Table.from_pandas(frame, preserve_index=False), stream)
 
     return write
 

@@ -12,11 +12,11 @@ from auditpipe._version import __version__
 from auditpipe.extraction import Extraction, InputFile
 from auditpipe.findings import gather_findings
 from auditpipe.review import funnel
-from auditpipe.review.columns import Codes, answers, words
+from auditpipe.review.columns import Codes, answers, known, words
 from auditpipe.review.correction import correct
 from auditpipe.review.evidence import weigh_evidence
 from auditpipe.review.groups import summarise_groups
-from auditpipe.review.messages import codes_by_row, word_findings
+from auditpipe.review.messages import codes_by_row, count_codes, word_findings
 from auditpipe.review.notes import find_notes
 from auditpipe.review.predictive import recovered_prevalence
 from auditpipe.review.robustness import robustness
@@ -74,6 +74,8 @@ def review_extraction(extraction: Extraction, settings: Settings) -> Review:
     summary = provenance(settings, extraction.inputs) | {
         "estimates": funnel.funnel(row_units),
         "papers": funnel.funnel(paper_units),
+        "bias": _summarise_bias(verdicts),
+        "findings": count_codes(findings, estimates["findings"]),
         "robustness": robustness(verdicts, row_units, paper_units, paper, settings),
         "groups": {
             header: summarise_groups(column, row_units, paper, estimates["expected_bias"])
@@ -86,7 +88,9 @@ def review_extraction(extraction: Extraction, settings: Settings) -> Review:
 
 def provenance(settings: Settings, inputs: tuple[InputFile, ...]) -> dict[str, Any]:
     """What every JSON output starts with. It names no folder, so it is the same on any machine."""
-    chosen = {k: list(v) if isinstance(v, tuple) else v for k, v in asdict(settings).items()}
+    chosen: dict[str, Any] = {
+        k: list(v) if isinstance(v, tuple) else v for k, v in asdict(settings).items()
+    }
     chosen |= {name: PurePath(chosen[name]).name for name in ("mapping", "assays") if chosen[name]}
     return {
         "format_version": FORMAT_VERSION,
@@ -142,6 +146,15 @@ def _audit_rows(
     }
     columns = {n: results[n] if n in results else table[n] for n in schema.ESTIMATE_COLUMNS}
     return pd.DataFrame(columns, copy=False), raised, verdicts
+
+
+def _summarise_bias(verdicts: Verdicts) -> dict[str, Any]:
+    bias, outside = verdicts.bias[known(verdicts.bias)], verdicts.bias[~verdicts.within]
+    return {
+        "median_absolute_bias": float(np.median(np.abs(bias))) if len(bias) else None,
+        "outside_overstating": int((outside > 0).sum()),
+        "outside_understating": int((outside < 0).sum()),
+    }
 
 
 def _with_whole_counts(estimates: pd.DataFrame) -> pd.DataFrame:

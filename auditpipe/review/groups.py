@@ -20,7 +20,7 @@ def group_labels(column: pd.Series) -> pd.Series:
 def summarise_groups(
     column: pd.Series, rows: Units, paper: Codes, bias: pd.Series
 ) -> list[dict[str, Any]]:
-    """Groups in the order of their names, the blank one last. A paper counts in each that it has."""
+    """Groups by name, the blank one last. A paper counts in each group that it has a row in."""
     group, values = pd.factorize(group_labels(column), sort=True, use_na_sentinel=False)
     paper_in_group = pd.factorize(paper * len(values) + group)[0]
     papers = funnels(paper_units(rows, paper_in_group), group[first_rows(paper_in_group)])
@@ -33,7 +33,7 @@ def summarise_groups(
     )
     return [
         {"value": None if pd.isna(value) else value, "estimates": of_estimates, "papers": of_papers}
-        | {name: None if np.isnan(number) else number for name, number in of_bias.items()}
+        | {str(name): None if np.isnan(number) else number for name, number in of_bias.items()}
         for value, of_estimates, of_papers, of_bias in zip(
             values, funnels(rows, group), papers, spreads.to_dict("records"), strict=True
         )

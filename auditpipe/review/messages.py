@@ -1,5 +1,6 @@
 """Turns raised findings into findings.csv, and into each row's list of codes."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 import numpy as np
@@ -41,6 +42,14 @@ def codes_by_row(raised: pd.DataFrame, notes: Mapping[str, Mask], rows: int) -> 
         sets |= noted * bits[code]
     codes, distinct = pd.factorize(sets)
     return words(codes, [";".join(code for code in CODES if bits[code] & s) for s in distinct])
+
+
+def count_codes(findings: pd.DataFrame, codes_of_rows: pd.Series) -> dict[str, int]:
+    """How many errors and warnings have each code, and how many rows have each note."""
+    counts = Counter(findings["code"].value_counts().to_dict())
+    for codes, rows in codes_of_rows.value_counts().items():
+        counts.update({c: rows for c in str(codes).split(";") if c and CODES[c].severity == "note"})
+    return {code: int(counts[code]) for code in CODES if counts[code]}
 
 
 def _shortened(text: pd.Series) -> pd.Series:

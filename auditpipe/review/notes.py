@@ -83,4 +83,6 @@ def _verdict_uncertain(
         least, most = np.minimum(least, bias), np.maximum(most, bias)
     can_be_within = is_within(np.clip(0, least, most), settings.tolerance)
     can_be_outside = ~is_within(np.maximum(-least, most), settings.tolerance)
-    return spread(rows, can_be_within & can_be_outside) == 1
+    uncertain = rows.copy()
+    uncertain[rows] = can_be_within & can_be_outside
+    return uncertain

@@ -39,7 +39,7 @@ def robustness(
     unadjusted_papers = ~papers.are("adjusted")
     results = []
     for change, bias in variations:
-        variant = as_run | change
+        variant: dict[str, Any] = as_run | change
         beyond = is_beyond(bias, variant["tolerance"])
         assessed = np.bincount(paper[known(bias)], minlength=len(unadjusted_papers))
         outside = np.bincount(paper[beyond], minlength=len(unadjusted_papers))

@@ -1,0 +1,161 @@
+"""Two extractions of the same papers, set side by side."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from auditpipe.errors import InputError
+from auditpipe.findings import CODES
+from auditpipe.review.assemble import Review, provenance
+from auditpipe.review.columns import Codes, is_true
+from auditpipe.schema import INPUT_COLUMNS
+from auditpipe.stats.agreement import cohens_kappa
+from auditpipe.vocabulary import ASSESSED
+
+_IDS = ("study_id", "estimate_id")
+_ERRORS = [code for code, kind in CODES.items() if kind.severity == "error"]
+
+
+@dataclass(frozen=True)
+class _Side:
+    review: Review
+    meant: pd.DataFrame
+    """Each cell as text that is equal wherever the meaning is; empty for a blank."""
+    typed: pd.DataFrame
+
+
+def compare_reviews(first: Review, second: Review) -> dict[str, Any]:
+    a, b = _side(first), _side(second)
+    in_a, in_b, by_order = _match(a, b)
+    columns = [name for name in a.meant if name in b.meant and name not in _IDS]
+    left, right = (s.meant[columns].iloc[at].to_numpy() for s, at in ((a, in_a), (b, in_b)))
+    differs = left != right
+    filled = (left != "") | (right != "")
+    status = [s.review.estimates["status"].to_numpy(str)[at] for s, at in ((a, in_a), (b, in_b))]
+    changed = status[0] != status[1]
+    has_verdict = np.isin(status[0], ASSESSED) | np.isin(status[1], ASSESSED)
+
+    differing = np.flatnonzero(differs.any(axis=1) | changed)
+    differing = differing[np.lexsort((~(changed & has_verdict)[differing], ~changed[differing]))]
+    typed = [s.typed[columns].iloc[at[differing]].to_numpy() for s, at in ((a, in_a), (b, in_b))]
+    differences = [
+        {
+            **{name: label_a[name] for name in _IDS},
+            "row_a": label_a["source_row"],
+            "row_b": label_b["source_row"],
+            "status_a": str(status[0][pair]),
+            "status_b": str(status[1][pair]),
+            "cells": [
+                {"column": columns[at], "a": cells_a[at], "b": cells_b[at]}
+                for at in np.flatnonzero(differs[pair])
+            ],
+        }
+        for pair, label_a, label_b, cells_a, cells_b in zip(
+            differing, _labels(a, in_a[differing]), _labels(b, in_b[differing]), *typed, strict=True
+        )
+    ]
+    return provenance(first.settings, first.extraction.inputs + second.extraction.inputs) | {
+        "matched": len(in_a),
+        "matched_by_order": by_order,
+        "verdict_changes": differences[: changed.sum()],
+        "other_differences": differences[changed.sum() :],
+        "only_in_a": _labels(a, np.setdiff1d(a.meant.index, in_a)),
+        "only_in_b": _labels(b, np.setdiff1d(b.meant.index, in_b)),
+        "columns_not_compared": sorted(set(a.meant.columns) ^ set(b.meant.columns)),
+        "agreement": {
+            name: {"compared": int(compared), "agree": int(compared - differ)}
+            for name, compared, differ in zip(columns, filled.sum(0), differs.sum(0), strict=True)
+            if compared
+        },
+        "kappa": dict(_kappas(a, b, in_a, in_b)),
+    }
+
+
+def _side(review: Review) -> _Side:
+    extraction = review.extraction
+    table = extraction.table
+    if not table["study_id"].count():
+        raise InputError(
+            f"{table['source_file'].iloc[0]} names no papers, so its rows cannot be matched. "
+            "Give both sheets a study_id column with the same ids."
+        )
+    meant, typed = {}, {}
+    errors = extraction.findings[extraction.findings["code"].isin(_ERRORS)]
+    for name in INPUT_COLUMNS:
+        values = table[name]
+        text = (values.round(10) if values.dtype == float else values).astype("str").fillna("")
+        cells = extraction.cells[name].astype("str") if name in extraction.cells else text
+        typed[name] = cells.fillna(text)
+        # A cell that could not be read is not a blank.
+        unread = table.index.isin(errors.loc[errors["field"] == name, "row"]) & values.isna()
+        meant[name] = text.mask(unread, "unread " + typed[name]).str.strip()
+    # A blank means yes, unless a reason is given.
+    stated = meant["eligible"].str.startswith("unread")
+    excluded = (review.estimates["status"] == "excluded").astype("str")
+    meant["eligible"] = meant["eligible"].where(stated, excluded)
+    for name in ("exclusion_reason", "assay"):
+        meant[name] = _plain(meant[name])
+    for header, column in extraction.other_columns.items():
+        typed[str(header)] = column.astype("str").fillna("")
+        meant[str(header)] = _plain(typed[str(header)])
+    return _Side(review, pd.DataFrame(meant), pd.DataFrame(typed))
+
+
+def _plain(text: pd.Series) -> pd.Series:
+    """Free text without case or spacing; a plain number or percentage by its value."""
+    text = text.str.lower().str.replace(r"\s+", " ", regex=True).str.strip()
+    is_number = text.str.fullmatch(r"-?(0|[1-9]\d{0,8})(\.\d{1,9})? ?%?")
+    number = text.where(is_number).str.rstrip(" %").astype(float)
+    number = number.mask(text.str.endswith("%"), number / 100)
+    return text.mask(is_number, number.round(11).astype("str"))
+
+
+def _match(a: _Side, b: _Side) -> tuple[Codes, Codes, int]:
+    """Pairs of rows, and how many of them were paired by their order alone.
+
+    Rows that share their ids are paired by equal content first, then by sample size, so that two
+    people may list a paper's estimates in different orders. Rows with no id pair only if equal.
+    """
+    ids = [name for name in _IDS if (a.meant[name] != "").any() and (b.meant[name] != "").any()]
+    figures = [name for name in INPUT_COLUMNS if name not in _IDS]
+    shared = [name for name in a.meant if name in b.meant and name not in _IDS]
+    rest, found, by_order = [a.meant, b.meant], [], 0
+    for extra in (shared, figures, ["tested"], []):
+        if len(extra) <= 1:
+            rest = [side[side["study_id"] != ""] for side in rest]
+        key = pd.concat([side[ids + extra] for side in rest]).groupby(ids + extra).ngroup()
+        keys = key.iloc[: len(rest[0])], key.iloc[len(rest[0]) :]
+        left, right = (
+            pd.DataFrame({"key": k, "turn": k.groupby(k).cumcount(), "row": k.index}) for k in keys
+        )
+        pairs = left.merge(right, on=["key", "turn"])
+        if not extra:
+            repeated = pd.concat([k[k.duplicated()] for k in keys])
+            by_order = int(pairs["key"].isin(repeated).sum())
+        found.append(pairs)
+        rest = [rest[0].drop(pairs["row_x"]), rest[1].drop(pairs["row_y"])]
+    pairs = pd.concat(found).sort_values("row_x")
+    return pairs["row_x"].to_numpy(), pairs["row_y"].to_numpy(), by_order
+
+
+def _labels(side: _Side, rows: Codes) -> list[dict[Any, Any]]:
+    labels = side.review.estimates[[*_IDS, "source_row", "status"]].iloc[rows]
+    return labels.astype(object).where(labels.notna(), None).to_dict("records")
+
+
+def _kappas(a: _Side, b: _Side, in_a: Codes, in_b: Codes) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Method and verdict are rated only on rows that both found eligible."""
+    tables = a.review.estimates.iloc[in_a], b.review.estimates.iloc[in_b]
+    eligible = [is_true(table["status"] != "excluded") for table in tables]
+    both = eligible[0] & eligible[1]
+    ratings = {
+        "eligibility": eligible,
+        "method": [table["method"].fillna("").to_numpy(str)[both] for table in tables],
+        "verdict": [table["status"].to_numpy(str)[both] for table in tables],
+    }
+    for name, (first, second) in ratings.items():
+        agree = int((first == second).sum())
+        yield name, {"compared": len(first), "agree": agree, "kappa": cohens_kappa(first, second)}
