@@ -29,6 +29,8 @@ class InputFile:
     """For each input column that was found, the file's header for it."""
     decisions: tuple[str, ...]
     """Sentences for the reviewer: each scale chosen, rows left out, ids filled down, and so on."""
+    other_columns: tuple[str, ...] = ()
+    """The headers of the columns that pass through."""
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from auditpipe._version import __version__
-from auditpipe.cli import audit, calc, compare, simulate, study
+from auditpipe.cli import audit, calc, compare, pool, map, simulate, study, template, validate
 from auditpipe.cli._terminal import complain, prepare_streams, say
 from auditpipe.errors import AuditError
 
@@ -34,6 +34,10 @@ app = typer.Typer(
     cls=_Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
 )
 app.command("audit")(audit.command)
+app.command("validate")(validate.command)
+app.command("map")(map.command)
+app.command("template")(template.command)
+app.command("pool")(pool.command)
 app.command("study")(study.command)
 app.command("compare")(compare.command)
 app.add_typer(calc.app, name="calc")

@@ -77,6 +77,7 @@ def warn_of_unused_columns(
             named = "method" in mapping.columns and (
                 not mapping.lenient or "method" in draft.values
             )
+            named = named and not (meaning and meaning.kind)
             if not named and not missing(column.words).all():
                 _warn(
                     table,

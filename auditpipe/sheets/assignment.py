@@ -97,13 +97,13 @@ def _field_of(estimate: str, part: str) -> str:
 def _best(table: Table, claims: list[tuple[int, str]]) -> list[str]:
     """The columns of the highest rank. An empty column or an exact copy is no rival."""
     if len(claims) > 1:
-        claims = [claim for claim in claims if _glimpse(table.column(claim[1]))] or [min(claims)]
+        claims = [claim for claim in claims if glimpse(table.column(claim[1]))] or [min(claims)]
     first, *others = [name for rank, name in claims if rank == min(claims)[0]]
     text = table.column(first).text
     return [first, *(name for name in others if not table.column(name).text.equals(text))]
 
 
-def _glimpse(column: Column) -> list[str]:
+def glimpse(column: Column) -> list[str]:
     """The first cells that hold something."""
     for part in (column.take(slice(_GLIMPSE_ROWS)), column):
         if len(codes := part.codes[~missing(part.words)[part.codes]]):
@@ -117,7 +117,7 @@ def _borne_out(meaning: Meaning, column: Column, table: Table, mapping: Mapping)
     field, header = meaning.field, table.headers[column.name]
 
     def mostly(test: Callable[[str], object], *, if_empty: bool = False) -> bool:
-        cells = _glimpse(column)
+        cells = glimpse(column)
         return 2 * sum(bool(test(cell)) for cell in cells) > len(cells) if cells else if_empty
 
     if meaning.part == "interval" and field:
@@ -132,7 +132,7 @@ def _borne_out(meaning: Meaning, column: Column, table: Table, mapping: Mapping)
             said = mostly(lambda cell: folded(cell) in answers or read_eligible(cell) is not None)
             return meaning if said else None
         return None if mostly(lambda cell: cell.isdigit() and len(cell) > 1) else meaning
-    elif field in NUMBERS and meaning.rank and not mostly(_is_number):
+    elif field in NUMBERS and meaning.rank and not holds_numbers(column):
         return None
     # "Positive (%)" also heads "20 (16.7)".
     share = field == PREVALENCE and "prevalence" not in words_of(header) and scale_in(header)
@@ -141,8 +141,9 @@ def _borne_out(meaning: Meaning, column: Column, table: Table, mapping: Mapping)
     return meaning
 
 
-def _is_number(cell: str) -> bool:
-    return isinstance(read_cell(cell), Parts)
+def holds_numbers(column: Column) -> bool:
+    cells = glimpse(column)
+    return 2 * sum(isinstance(read_cell(cell), Parts) for cell in cells) > len(cells)
 
 
 def _is_interval(cell: str) -> bool:
@@ -175,7 +176,7 @@ def _holds_methods(
     def read(cell: str) -> str | None:
         return answers.get(folded(cell)) or read_method(cell)
 
-    methods = set(map(read, _glimpse(column)))
+    methods = set(map(read, glimpse(column)))
     return None not in methods or (bool(methods - {None, "none"}) and mostly(read))
 
 

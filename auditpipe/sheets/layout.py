@@ -151,13 +151,7 @@ def _find_header(rows: list[list[str]], score: HeaderScore) -> tuple[int, int, l
     """The first and the last row of the header, and its text."""
     sizes = [sum(map(bool, row)) for row in rows]
     scores = [score(row) for row in rows]
-    # A title is a cell or two, and a stray word in the data is no header either.
-    wide = next(at for at, size in enumerate(sizes) if 2 * size > max(sizes))
-    best = scores.index(max(scores))
-    if scores[best] < (3 if sizes[best] < sizes[wide] / 2 or best > wide + 5 else 1) or (
-        best > wide and scores[wide] > 3 and _is_data(rows[wide + 1])
-    ):
-        best = wide
+    best = _likeliest_header(rows, sizes, scores)
     choices = [(scores[best], best, best, rows[best])]
     for top in range(max(best - 1, 0), min(best + 1, len(rows) - 1)):
         above, below = rows[top], rows[top + 1]
@@ -169,6 +163,24 @@ def _find_header(rows: list[list[str]], score: HeaderScore) -> tuple[int, int, l
         if score(joined) + bonus > scores[best]:
             choices.append((score(joined) + 1, top, top + 1, joined))
     return max(choices, key=lambda choice: choice[0])[1:]
+
+
+def _likeliest_header(rows: list[list[str]], sizes: list[int], scores: list[int]) -> int:
+    """The best row above the data. A title is a cell or two, and can hold a field's name."""
+    widest = max(sizes)
+    wide = [at for at, size in enumerate(sizes) if 2 * size > widest]
+    best = None
+    for at, row in enumerate(rows):
+        convincing = scores[at] >= 4
+        if _is_data(row) and not convincing:
+            if best is not None and at in wide and (best in wide or scores[best] >= 4):
+                break
+        elif (convincing or at in wide[:5]) and scores[at] > (0 if best is None else scores[best]):
+            best = at
+    if best is None or (scores[best] < 3 and any(_is_data(rows[at]) for at in wide if at < best)):
+        # Under a header, rows can be wider than it is: they may have cells too many.
+        return next((at for at in range(wide[0]) if scores[at] > 2), wide[0])
+    return best
 
 
 def _start(row: list[str]) -> int:

@@ -17,8 +17,9 @@ from auditpipe.sheets.text import Column, Floats, listed, matching, quoted, rows
 _NOTE = re.compile(
     r"[*†‡§¶¹²³⁴-⁹ᵃ-ᵪᶜ]|# |\(?[a-h]\)? [A-Za-z]+ \w+ \w"
     r"|(?i:(foot)?notes?|abbreviations?|sources?|legend|key|quelle|anmerkung(en)?)\b ?([:.]|$)"
-    r"|[A-Z/]{2,6} ?[=:,] ?[a-z]+ [a-z]+|[A-Z/]{2,6} ?= ?[A-Za-z]"
+    r"|(N/?[RADS]|Cr?I) ?[:,–-] ?(?i:no|confidence|credible)|[A-Za-z/.]{1,8} ?= ?[A-Za-z]"
 )
+_CITATION = re.compile(r"\W*[\w-]+( et al\.?)?,? \(?(19|20)\d\d\w?\)?(,.*)?")
 _TOTAL = r"(grand |sub[- ]?)?totals?|totale|totaal|sum|summe|gesamt|insgesamt"
 _MAYBE_TOTAL = r"overall|pooled( estimate| prevalence)?|all( studies)?|combined"
 _MOST_NOTES = 50
@@ -74,7 +75,7 @@ def _leave_out_notes(table: Table, assigned: dict[str, str]) -> None:
     for row in range(len(table) - 1, max(len(table) - _MOST_NOTES, 0), -1):
         cells = {column.name: cell for column in table.columns if (cell := column.cell(row))}
         line = ", ".join(cells.values())
-        marked = bool(_NOTE.match(line))
+        marked = bool(_NOTE.match(line)) and not _CITATION.fullmatch(line)
         # In a CSV file, the commas of a note spread it over several cells.
         if any(
             not marked or re.match(r"[\d.]", cells[name])

@@ -29,9 +29,12 @@ def prepare(table: Table, mapping: Mapping) -> Mapping:
         if table.read_as["format"] == "csv":
             text = pc.replace_substring_regex(text, r"^'(\s*[=+\-@]|[\t\r])", r"\1")
         table.replace(Column(text, np.ones(len(table), dtype=bool), column.name))
-    columns = {
-        name: name if name in INPUT_COLUMNS and name in table.headers else "" for name in FIELDS
-    }
+    return exact_mapping(table, mapping)
+
+
+def exact_mapping(table: Table, mapping: Mapping) -> Mapping:
+    present = set(INPUT_COLUMNS) & set(table.headers)
+    columns = {name: name if name in present else "" for name in FIELDS}
     return replace(
         mapping, columns=columns, units=dict.fromkeys(PROPORTIONS, "fraction"), matches=[]
     )

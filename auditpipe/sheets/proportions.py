@@ -24,6 +24,12 @@ from auditpipe.sheets.numbers import NumberColumn, Numbers
 from auditpipe.sheets.text import Column, Floats, Mask, quoted, rows_named
 
 
+class UndecidedScaleError(InputError):
+    """A column has values on both sides of 1, and nothing else tells."""
+
+    field = ""
+
+
 @dataclass
 class ProportionReader:
     """Puts the proportions of a table into a draft that already has its counts."""
@@ -73,25 +79,23 @@ class ProportionReader:
         upper = np.full(len(self.draft), np.nan)
         for _, numbers in self._limit_sources(name, "upper"):
             upper = np.where(np.isnan(upper) & ~numbers.percent(), numbers.values(), upper)
-        try:
-            return scale.prevalence_scale(
-                self.parsed[name].parts["value"],
-                scale_in(column.name),
-                self._ratio(PREVALENCE),
-                upper,
-            )
-        except scale.UndecidedScaleError as doubt:
-            above, below = (
-                f"{quoted(column.cell(row))} in row {self.draft.numbers[row]}"
-                for row in (doubt.above, doubt.below)
-            )
-            raise InputError(
-                f"{self.table.file}, {quoted(column.name)}: these could be percentages, or "
-                f"fractions with a typing error ({below}, but {above}). Type % signs in the cells "
-                "or the header, or settle it in a mapping file (--mapping): "
-                f"{self.mapping.section('units')} "
-                f'{name} = "percent", or {name} = "fraction".'
-            ) from None
+        numbers = self.parsed[name].parts["value"]
+        outcome = scale.prevalence_scale(
+            numbers, scale_in(column.name), self._ratio(PREVALENCE), upper
+        )
+        if isinstance(outcome, scale.Scaling):
+            return outcome
+        above, below = (
+            f"{quoted(column.cell(row))} in row {self.draft.numbers[row]}" for row in outcome
+        )
+        refusal = UndecidedScaleError(
+            f"{self.table.file}, {quoted(column.name)}: these could be percentages, or fractions "
+            f"with a typing error ({below}, but {above}). Type % signs in the cells or the header, "
+            f"or settle it in a mapping file (--mapping): {self.mapping.section('units')} "
+            f'{name} = "percent", or {name} = "fraction".'
+        )
+        refusal.field = name
+        raise refusal
 
     def _ratio(self, name: str) -> Floats:
         numerator, denominator = map(self.draft.floats, COUNTS_OF[name])

@@ -11,14 +11,6 @@ from auditpipe.sheets.text import Floats, Mask, counted
 _AS = {True: "percentages", False: "fractions"}
 
 
-class UndecidedScaleError(Exception):
-    """A column has values on both sides of 1, and nothing else tells."""
-
-    def __init__(self, above: int, below: int) -> None:
-        self.above, self.below = above, below
-        """A row of each kind."""
-
-
 @dataclass(frozen=True)
 class Scaling:
     percent: Mask
@@ -51,10 +43,13 @@ def cell_by_cell(numbers: Numbers) -> Scaling:
     return Scaling(signed | above, reason, ~np.isnan(values))
 
 
-def prevalence_scale(numbers: Numbers, hint: Scale | None, ratio: Floats, upper: Floats) -> Scaling:
+def prevalence_scale(
+    numbers: Numbers, hint: Scale | None, ratio: Floats, upper: Floats
+) -> Scaling | tuple[int, int]:
     """By the cell's sign, the row's counts (`ratio`), the header (`hint`), and then the column.
 
-    `upper` holds the upper limits that were typed without a percent sign.
+    `upper` holds the upper limits that were typed without a percent sign. If nothing tells,
+    the result is a row above 1 and a row that is not.
     """
     values, signed = numbers.values(), numbers.percent()
     # A value that is impossible on both scales has no say.
@@ -85,7 +80,7 @@ def prevalence_scale(numbers: Numbers, hint: Scale | None, ratio: Floats, upper:
         percent, usual = True, bool(large.any() or not (telling & ~wide_limit).any())
         reason = "percentages, since the counts or limits of most rows say so"
     elif large.any() and open_rows.any():
-        raise UndecidedScaleError(int(large.argmax()), int((voters & ~large).argmax()))
+        return int(large.argmax()), int((voters & ~large).argmax())
     else:
         percent = usual = False
         reason = _by_size(False) if not large.any() else "fractions, as the counts of most rows say"

@@ -33,6 +33,10 @@ from auditpipe.sheets.validation import check_cells
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 
+class UnusableSheetError(InputError):
+    """No column that an audit could start from was found."""
+
+
 @dataclass(frozen=True)
 class Opened:
     table: Table
@@ -100,7 +104,14 @@ def read_sheet(opened: Opened, mapping: Mapping, role: Literal["sheet", "assays"
         table.read_as | {"rows": len(table)} | ({"mapping": mapping.name} if mapping.name else {})
     )
     about = InputFile(
-        table.file, role, opened.path, opened.sha256, read_as, assigned, tuple(table.decisions)
+        table.file,
+        role,
+        opened.path,
+        opened.sha256,
+        read_as,
+        assigned,
+        tuple(table.decisions),
+        tuple(column.name for column in others),
     )
     return Sheet(draft, _pass_through(others, len(table)), about)
 
@@ -121,7 +132,7 @@ def _require_usable(
     alike = [name for name in table.headers if resembles(name) == wanted]
     hint = "" if alike else did_you_mean(wanted.removeprefix("reported_"), table.headers)
     example = toml_string(alike[0]) if alike else '"its header"'
-    raise InputError(
+    raise UnusableSheetError(
         f"{table.file} has no usable column: it needs {needs}. Its header (row "
         f"{table.read_as['header_row']}) has {all_headers(table)}.{hint} Rename a column, or name "
         f'it in a mapping file, which "auditpipe map" drafts: {mapping.section("columns")} '

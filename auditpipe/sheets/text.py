@@ -1,6 +1,5 @@
 """Columns of text, and the few ways in which cells and rows are named in messages."""
 
-import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -114,7 +113,11 @@ def quoted(cell: str) -> str:
 
 
 def toml_string(text: str) -> str:
-    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+    """Also safe to print: whatever is invisible is escaped."""
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n")
+    return (
+        '"' + "".join(one if one.isprintable() else f"\\U{ord(one):08X}" for one in escaped) + '"'
+    )
 
 
 def listed(items: Sequence[object], most: int = 8) -> str:
