@@ -9,11 +9,22 @@ from auditpipe.errors import AuditError, InputError, OutputError
 if TYPE_CHECKING:
     from auditpipe import stats
     from auditpipe.audited import Audit, audit
+    from auditpipe.pooled import Pooled, pool
 
-__all__ = ["Audit", "AuditError", "InputError", "OutputError", "__version__", "audit", "stats"]
+__all__ = [
+    "Audit",
+    "AuditError",
+    "InputError",
+    "OutputError",
+    "Pooled",
+    "__version__",
+    "audit",
+    "pool",
+    "stats",
+]
 
 # Loaded on first use, so that the command line can show its help without pandas.
-_HOMES = {"Audit": "audited", "audit": "audited"}
+_HOMES = {"Audit": "audited", "audit": "audited", "Pooled": "pooled", "pool": "pooled"}
 
 
 def __getattr__(name: str) -> Any:

@@ -152,6 +152,55 @@ class Estimates(Input, Located):
     )
 
 
+def _audited(name: str) -> Any:
+    """A column that is carried over from audit.csv."""
+    column = Estimates.to_schema().columns[name]
+    return pa.Field(nullable=column.nullable, description=column.description)
+
+
+def _variance(name: str) -> Any:
+    return pa.Field(gt=0, description=f"The variance of {name}.")
+
+
+class Meta(Located):
+    """meta.csv: one row for each estimate that can be pooled. The sheet's other columns follow."""
+
+    study_id: str = _audited("study_id")
+    estimate_id: str = _audited("estimate_id")
+    paper: int = pa.Field(ge=1, description="The paper's place in papers.csv, counted from 1.")
+    largest_in_paper: bool = pa.Field(description="Whether pool takes this row by default.")
+    status: str = _audited("status")
+    positives: float = _audited("positives")
+    tested: float = _audited("tested")
+    effective_positives: float = pa.Field(
+        ge=0, description="yi_uncorrected times effective_tested."
+    )
+    effective_tested: float = _audited("effective_tested")
+    yi: float = pa.Field(
+        description="The Rogan-Gladen value, unclipped; on an adjusted row, the paper's own."
+    )
+    vi: float = _variance("yi")
+    yi_logit: float = pa.Field(
+        description="The logit of yi; at or beyond 0 and 1, its Lew-Levy posterior mean."
+    )
+    vi_logit: float = _variance("yi_logit")
+    yi_uncorrected: float = pa.Field(
+        ge=0, le=1, description="The apparent prevalence; on an adjusted row, the paper's own."
+    )
+    vi_uncorrected: float = _variance("yi_uncorrected")
+    yi_logit_uncorrected: float = pa.Field(description="As yi_logit, for yi_uncorrected.")
+    vi_logit_uncorrected: float = _variance("yi_logit_uncorrected")
+    method: str = _audited("method")
+    assay: str = _audited("assay")
+    sensitivity: float = _audited("sensitivity")
+    specificity: float = _audited("specificity")
+    effective_sensitivity_n: float = _audited("effective_sensitivity_n")
+    effective_specificity_n: float = _audited("effective_specificity_n")
+    accuracy_source: str = _audited("accuracy_source")
+    accuracy_origin: str = _audited("accuracy_origin")
+    accuracy_in_doubt: pd.BooleanDtype = _audited("accuracy_in_doubt")
+
+
 class Papers(pa.DataFrameModel):
     """papers.csv: one row for each paper, in the order of first appearance."""
 

@@ -8,7 +8,7 @@ import typer
 from typer.core import TyperGroup
 
 from auditpipe._version import __version__
-from auditpipe.cli import audit, calc, compare, pool, map, simulate, study, template, validate
+from auditpipe.cli import audit, calc, compare, map, pool, simulate, study, template, validate
 from auditpipe.cli._terminal import complain, prepare_streams, say
 from auditpipe.errors import AuditError
 

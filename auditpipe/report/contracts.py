@@ -13,6 +13,7 @@ from auditpipe.vocabulary import FORMAT_VERSION
 _MODELS: dict[str, type[pa.DataFrameModel]] = {
     "input": schema.Input,
     "audit": schema.Estimates,
+    "meta": schema.Meta,
     "papers": schema.Papers,
     "findings": schema.Findings,
 }

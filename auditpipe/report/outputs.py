@@ -3,6 +3,7 @@
 from auditpipe.report.publish import Writer, text_writer
 from auditpipe.report.tables import csv_writer, json_writer, parquet_writer
 from auditpipe.review import Review
+from auditpipe.review.effects import effect_sizes, with_moderators
 
 
 def audit_files(review: Review) -> dict[str, Writer]:
@@ -13,6 +14,8 @@ def audit_files(review: Review) -> dict[str, Writer]:
         files["audit.csv"] = csv_writer(review.estimates)
         files["papers.csv"] = csv_writer(review.papers)
         files["findings.csv"] = csv_writer(review.findings)
+        effects = effect_sizes(review.estimates, review.evidence, review.paper_of_row)
+        files["meta.csv"] = csv_writer(with_moderators(effects, review.extraction.other_columns))
     if "parquet" in formats:
         files["audit.parquet"] = parquet_writer(review.estimates)
     if "json" in formats:

@@ -14,7 +14,8 @@ from auditpipe.findings import gather_findings
 from auditpipe.review import funnel
 from auditpipe.review.columns import Codes, answers, known, words
 from auditpipe.review.correction import correct
-from auditpipe.review.evidence import weigh_evidence
+from auditpipe.review.effects import count_usable
+from auditpipe.review.evidence import Evidence, weigh_evidence
 from auditpipe.review.groups import summarise_groups
 from auditpipe.review.messages import codes_by_row, count_codes, word_findings
 from auditpipe.review.notes import find_notes
@@ -43,12 +44,14 @@ class Review:
     """For each row of `estimates`, its position in `papers`."""
     row_of_finding: Codes
     """For each row of `findings`, its position in `estimates`, or -1."""
+    evidence: Evidence
 
 
 def review_extraction(extraction: Extraction, settings: Settings) -> Review:
     group_columns = {header: extraction.column_named(header, "--by") for header in settings.by}
     rows = triage(extraction)
-    estimates, raised, verdicts = _audit_rows(extraction, rows, settings)
+    evidence = weigh_evidence(extraction.table, rows)
+    estimates, raised, verdicts = _audit_rows(extraction, evidence, rows, settings)
     fatal = np.pad(rows.fatal, (0, len(raised) - len(rows.fatal)))
     findings = word_findings(raised, fatal, [file.name for file in extraction.inputs])
     row_of_finding = findings.pop("row").to_numpy()
@@ -76,6 +79,7 @@ def review_extraction(extraction: Extraction, settings: Settings) -> Review:
         "papers": funnel.funnel(paper_units),
         "bias": _summarise_bias(verdicts),
         "findings": count_codes(findings, estimates["findings"]),
+        "meta": count_usable(estimates),
         "robustness": robustness(verdicts, row_units, paper_units, paper, settings),
         "groups": {
             header: summarise_groups(column, row_units, paper, estimates["expected_bias"])
@@ -83,7 +87,9 @@ def review_extraction(extraction: Extraction, settings: Settings) -> Review:
         },
     }
     estimates = pd.concat([_with_whole_counts(estimates), extraction.other_columns], axis=1)
-    return Review(settings, extraction, estimates, papers, findings, summary, paper, row_of_finding)
+    return Review(
+        settings, extraction, estimates, papers, findings, summary, paper, row_of_finding, evidence
+    )
 
 
 def provenance(settings: Settings, inputs: tuple[InputFile, ...]) -> dict[str, Any]:
@@ -111,10 +117,9 @@ def provenance(settings: Settings, inputs: tuple[InputFile, ...]) -> dict[str, A
 
 
 def _audit_rows(
-    extraction: Extraction, rows: Triage, settings: Settings
+    extraction: Extraction, evidence: Evidence, rows: Triage, settings: Settings
 ) -> tuple[pd.DataFrame, pd.DataFrame, Verdicts]:
     table = extraction.table
-    evidence = weigh_evidence(table, rows)
     verdicts = judge(evidence, rows, settings)
     correction = correct(table, evidence, verdicts, rows, settings)
     raised = gather_findings([extraction.findings, *find_slips(extraction, evidence, rows)])

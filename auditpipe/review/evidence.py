@@ -52,6 +52,9 @@ class Evidence:
     """Where the apparent prevalence is positives over tested."""
     size: Floats
     """The effective sample size of every included row that has one."""
+    lower: Floats
+    upper: Floats
+    """The reported 95% limits, where they make an interval around the estimate."""
     sensitivity: Accuracy
     specificity: Accuracy
 
@@ -70,6 +73,8 @@ def weigh_evidence(table: pd.DataFrame, rows: Triage) -> Evidence:
         apparent=np.where(rows.unadjusted, estimate, np.nan),
         from_counts=from_counts,
         size=np.where(known(estimate), size, np.nan),
+        lower=lower,
+        upper=upper,
         sensitivity=_accuracy(table, "sensitivity"),
         specificity=_accuracy(table, "specificity"),
     )
