@@ -70,9 +70,9 @@ def command(
         _run(
             "--slow-rounds",
             "The rounds for Bayes and the bootstrap; Lew-Levy and the logistic approximation "
-            "get 20 times as many. Default: 400.",
+            "get 20 times as many. Default: 300.",
         ),
-    ] = "400",
+    ] = "300",
     level: options.Level = None,
     seed: options.Seed = None,
     out: values.Figures = None,

@@ -66,9 +66,9 @@ def fit_curve(
         rough = errors > error * (kept_area + areas.sum())
         kept.append(Curve(centres[~rough], radii[~rough], series[:, ~rough]))
         kept_area += areas[~rough].sum()
-        if not rough.any():
+        if not rough.any() and kept_area > 0:
             return _joined(kept)
-        if rough.sum() > _MOST_PANELS:
+        if not 0 < rough.sum() <= _MOST_PANELS:
             break
         cuts = low[rough, None] + 2 * radii[rough, None] * _SPLIT
         low, high = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()

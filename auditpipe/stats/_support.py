@@ -16,8 +16,10 @@ from numpy.typing import NDArray
 
 from auditpipe.stats._arguments import Floats
 
-_SMALLEST = 1e-300
-_LARGEST = 1 - 2**-53
+_SMALLEST = 1e-30
+_SPACING = 2**-53
+"""Of floats just below 1. A narrower window would have no width."""
+_LARGEST = 1 - _SPACING
 
 
 class Sample(NamedTuple):
@@ -76,9 +78,9 @@ class Support(NamedTuple):
         """The lowest, the likeliest and the highest prevalence, (t - f) / (s - f)."""
         f, t, s = self.false_positive, self.apparent, self.sensitivity
         return (
-            _prevalence(t.low - f.high, min(s.high - t.low, self.most_below)),
+            _prevalence(t.low - f.high, min(s.high - t.low + _SPACING, self.most_below)),
             _prevalence(t.mode - f.mode, s.mode - t.mode),
-            _prevalence(min(t.high - f.low, self.most_above), s.low - t.high),
+            _prevalence(min(t.high - f.low + _SPACING, self.most_above), s.low - t.high),
         )
 
 
@@ -110,7 +112,9 @@ def _prevalence(above: float, below: float) -> float:
 
 
 def _pooled(survey: Sample, panel: Sample) -> float:
-    pooled = panel.share + (survey.share - panel.share) * survey.size / (survey.size + panel.size)
+    if math.isinf(panel.size):
+        return panel.share
+    pooled = (survey.share * survey.size + panel.share * panel.size) / (survey.size + panel.size)
     return min(max(pooled, _SMALLEST), _LARGEST)
 
 

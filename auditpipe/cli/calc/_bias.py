@@ -64,7 +64,7 @@ def bias(
         tests,
         [stated_percent(p) for p in prevalences],
         [
-            [f"{'' if within else '*'}{points(value, allowed)}" for value, within in line]
+            [f"{'' if within else '* '}{points(value, allowed)}" for value, within in line]
             for line in lines
         ],
     )

@@ -11,7 +11,7 @@ from auditpipe.cli._options import option
 from auditpipe.cli._terminal import say, say_table
 from auditpipe.cli.calc import values
 from auditpipe.errors import InputError
-from auditpipe.report.numbers import count, percent, percent_range, points, stated_percent
+from auditpipe.report.numbers import percent, percent_range, points, stated_percent
 from auditpipe.settings import read_level, read_proportion
 
 _LABELS = {
@@ -198,7 +198,8 @@ def _explain_blanks(measures: Mapping[str, float]) -> None:
 def _say_cells(cells: Mapping[str, float]) -> None:
     tp, fp, fn, tn = cells.values()
     lines = (("Test positive", tp, fp), ("Test negative", fn, tn), ("Total", tp + fn, fp + tn))
+    style = "," if isinstance(tp, int) else ",.1f"
     say_table(
         ("", "Diseased", "Healthy", "Total"),
-        [(name, count(sick), count(well), count(sick + well)) for name, sick, well in lines],
+        [(name, *(f"{n:{style}}" for n in (ill, well, ill + well))) for name, ill, well in lines],
     )

@@ -61,7 +61,7 @@ def compared_estimators(
         f"{count(tested)} tested, sensitivity {stated_percent(sensitivity)}, "
         f"specificity {stated_percent(specificity)}"
     )
-    figure.legend(loc="outside lower center", ncols=4, handlelength=3, columnspacing=1.2)
+    figure.legend(loc="outside lower center", ncols=2, handlelength=3)
     return figure
 
 

@@ -19,7 +19,7 @@ _TITLES = {
 _BINS = 50
 _POINTS = 2000
 # A test that is drawn nearly useless gives corrected values without bound.
-_SHOWN = (0.0005, 0.9995)
+_SHOWN = (0.005, 0.995)
 
 
 @picture
@@ -67,7 +67,8 @@ def true_against_corrected(simulation: Simulation) -> Figure:
         corrected = 100 * getattr(surveys, name)[:_POINTS]
         label = f"The first {count(len(true))} surveys"
         axes.plot(true, corrected, ".", color=GREY, markersize=2.5, alpha=0.5, label=label)
-        axes.set(title=_TITLES[name], xlabel="True prevalence in the sample (%)", xlim=ends)
+        axes.set(title=_TITLES[name], xlabel="True prevalence in the sample (%)")
+        axes.set_xlim(-0.02 * ends[1], ends[1])
         if fit := simulation.summary["regression"][name]:
             _regression(axes, fit, ends)
     low, high = _extent(surveys.corrected, surveys.corrected_nominal)
@@ -80,7 +81,7 @@ def _extent(*samples: Floats) -> tuple[float, float]:
     """A range that holds nearly all of every sample, with a margin."""
     ends = [np.nanquantile(values, _SHOWN) for values in samples if not np.isnan(values).all()]
     low, high = float(np.min(ends)), float(np.max(ends))
-    margin = 0.08 * (high - low) or 0.01
+    margin = 0.2 * (high - low) or 0.01
     return low - margin, high + margin
 
 
