@@ -1,6 +1,7 @@
 """The codes of all findings, and the one shape in which a finding is raised."""
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -111,8 +112,13 @@ def raise_findings(
 
 def gather_findings(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Batches from `raise_findings` as one table, which has its columns even when empty."""
+    return pd.concat([_no_findings(), *batches], ignore_index=True)
+
+
+@cache
+def _no_findings() -> pd.DataFrame:
     none: Sequence[int] = []
-    empty = raise_findings(
+    return raise_findings(
         "out_of_range",
         rows=none,
         field="",
@@ -122,4 +128,3 @@ def gather_findings(batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
         value="",
         problem="",
     )
-    return pd.concat([empty, *batches], ignore_index=True)

@@ -8,7 +8,18 @@ import typer
 from typer.core import TyperGroup
 
 from auditpipe._version import __version__
-from auditpipe.cli import audit, calc, compare, map, pool, simulate, study, template, validate
+from auditpipe.cli import (
+    audit,
+    calc,
+    compare,
+    map,
+    pool,
+    sample,
+    simulate,
+    study,
+    template,
+    validate,
+)
 from auditpipe.cli._terminal import complain, prepare_streams, say
 from auditpipe.errors import AuditError
 
@@ -39,6 +50,7 @@ app.command("map")(map.command)
 app.command("template")(template.command)
 app.command("pool")(pool.command)
 app.command("study")(study.command)
+app.command("sample")(sample.command)
 app.command("compare")(compare.command)
 app.add_typer(calc.app, name="calc")
 app.command("simulate")(simulate.command)

@@ -12,7 +12,7 @@ from auditpipe.report.picture import Picture
 from auditpipe.review import Review
 
 _MOST_SHIFTS = 15
-_LONGEST_LABEL = 34
+_LONGEST_LABEL = 38
 _DRAWN = [
     "apparent_prevalence",
     "corrected_prevalence",
@@ -80,9 +80,8 @@ def _of_shifts(review: Review) -> _Plan:
         return {}
     shifts = [
         estimates.Shift(
-            f"{rows.study(row, _LONGEST_LABEL)}, row {row.source_row}"
-            if row.study_id
-            else rows.study(row, _LONGEST_LABEL + 8),
+            f"{rows.short_label(row.study_id, row.estimate_id, _LONGEST_LABEL)} "
+            f"(row {row.source_row})".strip(),
             row.apparent_prevalence,
             row.corrected_prevalence,
             row.corrected_lower,

@@ -42,8 +42,9 @@ def explorer(review: Review) -> Widget:
                 "status": row.status,
                 "study": rows.study(row, 90),
                 "estimate": one_line(row.estimate_id, 90),
+                "verdict": labels.STATUS[row.status],
+                "caveat": _caveat(row),
                 "cells": (
-                    labels.STATUS[row.status],
                     percent(rows.prevalence(row)),
                     stated_percent(row.sensitivity),
                     stated_percent(row.specificity),
@@ -56,6 +57,12 @@ def explorer(review: Review) -> Widget:
         "data": _data(review, shown),
     }
     return Widget("estimates.html", content, "Every estimate is in audit.csv, with its findings.")
+
+
+def _caveat(row: rows.Row) -> str:
+    if row.accuracy_in_doubt:
+        return "accuracy in doubt"
+    return "accuracy assumed" if "accuracy_assumed" in row.findings else ""
 
 
 def _data(review: Review, shown: list[rows.Row]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from auditpipe.report.numbers import (
 
 Summary = Mapping[str, Any]
 
-_ALERTS = ("unmapped_adjustment_column",)
+_ALERTS = ("unmapped_adjustment_column", "unused_column")
 
 
 def headline(summary: Summary) -> list[str]:

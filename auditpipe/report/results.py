@@ -25,6 +25,10 @@ Summary = Mapping[str, Any]
 _LISTED = 10
 _MOST_GROUPS = 40
 _MOST_MESSAGES = 20
+_MARKS = {
+    "†": "The accuracy was assumed.",
+    "‡": "The sheet states no method; if the paper did adjust, this bias does not apply.",
+}
 _WITHOUT = {
     "accuracy_in_doubt": "Without estimates whose accuracy is in doubt",
     "accuracy_assumed": "Without estimates whose accuracy was assumed",
@@ -104,8 +108,8 @@ def in_doubt(review: Review) -> Iterator[Block]:
 
 def _estimate_table(review: Review, bias: pd.Series, caption: str) -> Table:
     listed = rows.rows_at(review.estimates, rows.largest_first(bias, _LISTED))
-    if any(row.accuracy_origin == "assumed" for row in listed):
-        caption += " † Accuracy assumed."
+    marks = [_marks(row) for row in listed]
+    caption += "".join(f" {mark} {text}" for mark, text in _MARKS.items() if mark in "".join(marks))
     level = stated_percent(review.settings.level)
     several_files = sum(file.role == "sheet" for file in review.extraction.inputs) > 1
     return Table(
@@ -121,7 +125,7 @@ def _estimate_table(review: Review, bias: pd.Series, caption: str) -> Table:
         ),
         [
             (
-                rows.name(row, 70) + (" †" if row.accuracy_origin == "assumed" else ""),
+                f"{rows.name(row, 60)} {mark}".strip(),
                 rows.place(row) if several_files else str(row.source_row),
                 percent(row.apparent_prevalence),
                 stated_percent(row.sensitivity),
@@ -129,9 +133,13 @@ def _estimate_table(review: Review, bias: pd.Series, caption: str) -> Table:
                 points(row.expected_bias, review.settings.tolerance),
                 rows.corrected(row),
             )
-            for row in listed
+            for row, mark in zip(listed, marks, strict=True)
         ],
     )
+
+
+def _marks(row: rows.Row) -> str:
+    return "†" * (row.accuracy_origin == "assumed") + "‡" * (not row.method)
 
 
 def firmness(summary: Summary) -> Iterator[Block]:

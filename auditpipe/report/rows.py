@@ -1,6 +1,7 @@
 """One estimate in words: its name, inputs, arithmetic and corrected value."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -17,8 +18,9 @@ from auditpipe.settings import Settings
 Row = Any
 """A row of audit.csv with its position as `Index`. Missing text is "" and a missing number NaN."""
 
-CONTRADICTED = "none: the data contradict the stated accuracy"
-_LONGEST_NAME = 150
+CONTRADICTED = "the data contradict the stated accuracy"
+_LONGEST_NAME = 200
+_LINK_START = re.compile(r"^https?://(www\.|(dx\.)?doi\.org/)?")
 
 
 def rows_at(estimates: pd.DataFrame, positions: Sequence[int] | pd.Index | np.ndarray) -> list[Row]:
@@ -47,7 +49,16 @@ def place(row: Row) -> str:
 
 
 def study(row: Row, most: int = _LONGEST_NAME) -> str:
-    return one_line(row.study_id or place(row), most)
+    """The paper's id; a link that is too long first loses the start that all links share."""
+    name = row.study_id or place(row)
+    return one_line(_LINK_START.sub("", name) if len(name) > most else name, most)
+
+
+def short_label(study_id: str, estimate_id: str, most: int) -> str:
+    """For an axis, where a link says less than the estimate's own label."""
+    if _LINK_START.match(study_id):
+        return one_line(estimate_id or _LINK_START.sub("", study_id), most)
+    return one_line(": ".join(filter(None, (study_id, estimate_id))), most)
 
 
 def name(row: Row, most: int = _LONGEST_NAME) -> str:
@@ -128,8 +139,9 @@ def arithmetic(row: Row, settings: Settings) -> list[str]:
         f"{points(row.expected_bias, settings.tolerance)} points.",
         f"Rogan-Gladen = ({apparent} + {sp} − 1) / ({se} + {sp} − 1) = "
         f"{percent(row.corrected_unclipped)}{', clipped' if row.accuracy_in_doubt else ''}.",
-        "Corrected prevalence: "
-        f"{CONTRADICTED if is_contradicted(row) else corrected_in_full(row, settings)}.",
+        f"No corrected prevalence is shown, since {CONTRADICTED}."
+        if is_contradicted(row)
+        else f"Corrected prevalence: {corrected_in_full(row, settings)}.",
         "This test is within tolerance at prevalences of "
         f"{percent_range(row.tolerance_lower, row.tolerance_upper)}.",
     ]

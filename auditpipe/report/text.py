@@ -8,8 +8,10 @@ _MARKDOWN = re.compile(
     r"[\\`*{}\[\]|$#~^@]"
     r"|(?<![^\W_])_|_(?![^\W_])"  # An underscore inside a word is no emphasis.
     r"|:(?=//|\w+:)|(?<=www)\."  # Neither a link nor an emoji.
-    r"|^[-+=]"
+    r"|^[-+](?![\d.])"
 )
+# An address without any mark reads the same as a link, and is easier to copy unescaped.
+_PLAIN_ADDRESS = re.compile(r"(?<!\S)(https?://[A-Za-z0-9./?=%-]+:?)(?!\S)")
 _LIST_NUMBER = re.compile(r"^(\d+)([.)])(?=\s|$)")
 
 
@@ -24,6 +26,7 @@ def one_line(text: str, most: int | None = None) -> str:
 
 
 def markdown(text: str) -> str:
-    escaped = _MARKDOWN.sub(lambda mark: "\\" + mark[0], one_line(text).strip())
-    escaped = _LIST_NUMBER.sub(r"\1\\\2", escaped)
+    parts = _PLAIN_ADDRESS.split(one_line(text).strip())
+    parts[::2] = [_MARKDOWN.sub(r"\\\g<0>", part) for part in parts[::2]]
+    escaped = _LIST_NUMBER.sub(r"\1\\\2", "".join(parts))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")

@@ -14,13 +14,14 @@ from auditpipe.review.predictive import fits_no_prevalence, implied_prevalences
 from auditpipe.review.rounding import Span, exactly, outside_own_limits, rounded
 from auditpipe.review.triage import Triage
 
+_Batches = Iterator[pd.DataFrame | None]
 _CHECK = "Check the row against the paper."
 _CHANCE = "Chance can do that, or an accuracy that does not fit this study. Check both figures."
 
 
 def find_slips(extraction: Extraction, evidence: Evidence, rows: Triage) -> list[pd.DataFrame]:
     checks = _Checks(extraction, evidence, rows)
-    return [
+    batches = [
         *checks.counts_disagree(),
         *checks.outside_interval(),
         *checks.beyond_accuracy(),
@@ -28,6 +29,7 @@ def find_slips(extraction: Extraction, evidence: Evidence, rows: Triage) -> list
         *checks.adjustment(),
         *checks.duplicates(),
     ]
+    return [batch for batch in batches if batch is not None]
 
 
 class _Checks:
@@ -41,7 +43,7 @@ class _Checks:
             np.where(evidence.from_counts, self.ratio, self.reported), exact=evidence.from_counts
         )
 
-    def counts_disagree(self) -> Iterator[pd.DataFrame]:
+    def counts_disagree(self) -> _Batches:
         positives, tested = floats(self.table, "positives"), floats(self.table, "tested")
         gives_count = np.abs(tested * self.reported - positives) <= 0.5 + 1e-9
         at = self.rows.unadjusted & known(self.ratio) & ~self.evidence.from_counts & ~gives_count
@@ -64,14 +66,19 @@ class _Checks:
                 f"The stated {name} was used. {_CHECK}",
             )
 
-    def outside_interval(self) -> Iterator[pd.DataFrame]:
+    def outside_interval(self) -> _Batches:
         for prefix, estimate in (
             ("reported", self.estimate),
             ("sensitivity", self.evidence.sensitivity.span),
             ("specificity", self.evidence.specificity.span),
         ):
             lower, upper = (floats(self.table, f"{prefix}_{end}") for end in ("lower", "upper"))
-            outside = self.in_use & outside_own_limits(estimate, lower, upper)
+            outside = self.in_use & (known(lower) | known(upper))
+            outside[outside] = outside_own_limits(
+                estimate.at(outside), lower[outside], upper[outside]
+            )
+            if not outside.any():
+                continue
             middle = (estimate.low + estimate.high) / 2
             swapped = outside & (lower > upper)
             under = outside & ~swapped & (middle < lower)
@@ -87,7 +94,7 @@ class _Checks:
                     f"puts the {end} limit {relation} of " + _percent(other[at]) + f". {_CHECK}",
                 )
 
-    def beyond_accuracy(self) -> Iterator[pd.DataFrame]:
+    def beyond_accuracy(self) -> _Batches:
         apparent, specificity = self.evidence.apparent, self.evidence.specificity.span
         false_positives = Span(1 - specificity.high, 1 - specificity.low)
         at = self.rows.assessed & self.estimate.below(false_positives)
@@ -107,7 +114,7 @@ class _Checks:
             "is less than the " + _percent(apparent[at]) + f" who tested positive. {_CHANCE}",
         )
 
-    def predictive_values(self) -> Iterator[pd.DataFrame]:
+    def predictive_values(self) -> _Batches:
         if not (self.table["ppv"].count() or self.table["npv"].count()):
             return
         implied = implied_prevalences(self.table, self.evidence, self.rows)
@@ -132,7 +139,7 @@ class _Checks:
                 + f", unlike this row's. It may describe another group. {_CHECK}",
             )
 
-    def adjustment(self) -> Iterator[pd.DataFrame]:
+    def adjustment(self) -> _Batches:
         claimed = self.rows.adjusted & is_true(self.table["method"] == "rogan_gladen")
         checkable = claimed & self.rows.informative & known(self.ratio, self.reported)
         expected = self._corrected(exactly(self.ratio), checkable)
@@ -147,7 +154,7 @@ class _Checks:
             + f". It may also be weighted, or the counts worked out from it. {_CHECK}",
         )
 
-    def duplicates(self) -> Iterator[pd.DataFrame]:
+    def duplicates(self) -> _Batches:
         twins = earlier_twins(self.table, self.extraction.other_columns, self.rows.included)
         at = twins >= 0
         earlier = self.table[["source_row", "source_file"]].iloc[twins[at]].astype("str")
@@ -171,7 +178,11 @@ class _Checks:
             spread(rows, stats.rogan_gladen(apparent.high[rows], se.low[rows], sp.high[rows])),
         )
 
-    def _warn(self, code: str, rows: Mask, field: str, problem: str | pd.Series) -> pd.DataFrame:
+    def _warn(
+        self, code: str, rows: Mask, field: str, problem: str | pd.Series
+    ) -> pd.DataFrame | None:
+        if not rows.any():
+            return None
         at = np.flatnonzero(rows)
         found = self.extraction.findings_on(code, at, field, problem)
         # A value that was worked out or assumed has no cell to quote.

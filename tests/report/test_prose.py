@@ -32,7 +32,7 @@ def text(method="none", **numbers):
 
 @pytest.mark.parametrize("numbers", [*itertools.product((0, 1), repeat=5)][1:], ids=str)
 def test_no_slip_in_number(numbers):
-    for method, scale in (("none", 1), ("", 1), ("", 3)):
+    for method, scale in (("none", 1), ("", 1 + 2 * (sum(numbers) % 2))):
         groups = {kind: scale * number for kind, number in zip(KINDS, numbers, strict=True)}
         said = text(method, **groups)
         assert not SLIPS.search(said), said

@@ -133,6 +133,11 @@ SHEET_CASES = [
         f"{HEADER},method\nA,20,120,,0.9,0.99,none\n",
     ),
     (
+        "unused_column",
+        "positives,tested,Sensitivity on day 14 or later\n20,120,0.9\n",
+        "positives,tested,Sensitivity analysis\n20,120,yes\n",
+    ),
+    (
         "scale_from_counts",
         f"{HEADER}\nA,20,120,16.7,,\nB,30,120,25,,\nC,12,120,0.1,,\n",
         f"{HEADER}\nA,20,120,16.7,,\nB,30,120,25,,\nC,1,1000,0.1,,\n",

@@ -127,7 +127,7 @@ def bias_distribution(assessed: pd.DataFrame, tolerance: float) -> Figure:
     axes.set(
         xlabel=label, ylabel="Estimates", xlim=1.04 * edges[[0, -1]], ylim=(0, 1.05 * base.max())
     )
-    axes.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]))
     _legend(figure, axes)
     return figure
 
