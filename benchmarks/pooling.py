@@ -17,6 +17,7 @@ from itertools import product
 import numpy as np
 from scipy.special import expit, logit
 
+from auditpipe.review.effects import on_logit_scale
 from auditpipe.stats import delta_variance, rogan_gladen
 from auditpipe.stats.pooling.binomial_normal import binomial_normal
 from auditpipe.stats.pooling.studies import Pool, Studies
@@ -76,12 +77,19 @@ def usable_logits(studies: Studies) -> Pool:
     return back_transformed(logit(yi), vi / (yi * (1 - yi)) ** 2)
 
 
+def all_logits(studies: Studies) -> Pool:
+    """Pool yi_logit of meta.csv."""
+    study = [studies.positives, studies.tested, studies.sensitivity, studies.specificity]
+    return back_transformed(*on_logit_scale(*corrected(studies), study))
+
+
 def methods(accuracy: str) -> dict[str, Callable[[Studies], Pool]]:
     if accuracy == "known":
         return {
             "default": binomial_normal,
             "uncorrected": uncorrected,
             "usable logits": usable_logits,
+            "yi_logit": all_logits,
         }
     return {"default": binomial_normal, "plugged in": plugged_in}
 

@@ -5,15 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from auditpipe.report.numbers import (
-    count,
-    counted,
-    listed,
-    percent,
-    percent_range,
-    points,
-    stated_percent,
-)
+from auditpipe.report.numbers import count, counted, listed, percent, points, stated_percent
 
 Summary = Mapping[str, Any]
 
@@ -43,6 +35,17 @@ def studies(number: int) -> str:
     return counted(number, "study", "studies")
 
 
+def prevalence(value: float) -> str:
+    """A model's limits can come closer to 0% or 100% than any study could tell."""
+    if 0 < value < 1e-5:
+        return "<0.001%"
+    return ">99.9%" if 0.999 < value < 1 else percent(value)
+
+
+def prevalences(lower: float, upper: float) -> str:
+    return f"{prevalence(lower)} to {prevalence(upper)}"
+
+
 def nothing_to_pool(left_out: Mapping[str, int]) -> str:
     remedy = '"auditpipe validate" shows how the sheet was read.'
     if left_out["no_accuracy"]:
@@ -58,10 +61,10 @@ def headline(summary: Summary) -> str:
         edge, bound = ("0%", "upper") if pool["outcome"] == "at_zero" else ("100%", "lower")
         return (
             f"With test error removed, the prevalence in the {studies(pool['studies'])} cannot be "
-            f"told from {edge}. Its {bound} {level} limit is {percent(pool[bound])}."
+            f"told from {edge}. Its {bound} {level} limit is {prevalence(pool[bound])}."
         )
-    limits = percent_range(pool["lower"], pool["upper"])
-    value = f"{percent(pool['estimate'])} ({level} interval {limits})"
+    limits = prevalences(pool["lower"], pool["upper"])
+    value = f"{prevalence(pool['estimate'])} ({level} interval {limits})"
     if pool["studies"] == 1:
         return f"With test error removed, the one study's prevalence is {value}."
     return (
@@ -75,15 +78,17 @@ def shift(summary: Summary) -> Iterator[str]:
     before, after = (summary[side] for side in SIDES)
     if before["estimate"] is not None:
         same = "it gives" if before["studies"] == 1 else "the same studies give"
-        limits = percent_range(before["lower"], before["upper"])
-        yield f"Uncorrected, {same} {percent(before['estimate'])} ({limits})."
+        limits = prevalences(before["lower"], before["upper"])
+        yield f"Uncorrected, {same} {prevalence(before['estimate'])} ({limits})."
     if (mean := summary["mean_shift"]) is None:
         yield "Every estimate was already adjusted by its authors, so the two pools are the same."
         return
     number = before["studies"] - summary["selection"]["adjusted"]
     size, absolute = (points(v, signed=False) for v in (mean, summary["mean_absolute_shift"]))
     verb = "changed" if size == "0.0" else "lowered" if mean > 0 else "raised"
-    if number == 1:
+    if absolute == "0.0":
+        yield "Correction changed no study's own estimate."
+    elif number == 1:
         yield f"Correction {verb} the one unadjusted estimate by {size} percentage points."
     else:
         either = f", and by {absolute} points ignoring direction" if absolute != size else ""
@@ -91,19 +96,29 @@ def shift(summary: Summary) -> Iterator[str]:
             f"Correction {verb} the {count(number)} unadjusted estimates by {size} percentage "
             f"points on average{either}. That is the measure of their bias."
         )
+    if not is_two_step(summary) and summary["selection"]["accuracy_uncertain"]:
+        yield (
+            "A study's own correction takes its stated accuracy at face value, whereas the pool "
+            "lets the counts inform an accuracy that has a validation size. The two can disagree."
+        )
     if not is_two_step(summary) and after["tau2"] and before["mean"] is not None:
         yield (
             "The gap between the two medians is not the size of the bias, since correction also "
-            f"changes how far the studies spread. The model's mean is {percent(before['mean'])} "
-            f"uncorrected and {percent(after['mean'])} corrected."
+            f"changes how far the studies spread. The model's mean is {prevalence(before['mean'])} "
+            f"uncorrected and {prevalence(after['mean'])} corrected."
         )
 
 
 def selection(summary: Summary) -> Iterator[str]:
     chosen = summary["selection"]
     pooled, left_out = chosen["studies"], chosen["left_out"]
-    rest = f" Left out: {_reasons(left_out)}." if pooled < chosen["total"] else ""
-    yield f"Both pools hold {count(pooled)} of {counted(chosen['total'], 'row')}.{rest}"
+    if pooled == chosen["total"]:
+        yield "No row was left out."
+    else:
+        yield (
+            f"Both pools hold {count(pooled)} of the {count(chosen['total'])} rows. "
+            f"Left out: {_reasons(left_out)}."
+        )
     if left_out["not_largest"]:
         yield (
             "Estimates from one paper are not independent, so only the largest of each paper is "
@@ -122,8 +137,9 @@ def outcomes(summary: Summary) -> Iterator[str]:
     """What each pool could not estimate, and why."""
     if summary["corrected"]["studies"] == 1:
         yield (
-            "There is only one study, so nothing is pooled: the figures are its own, and tau², the "
-            "mean and a prediction interval cannot be estimated."
+            "There is only one study, so nothing is pooled: tau², the mean and a prediction "
+            "interval cannot be estimated. Its interval here comes from the model, and can differ "
+            "a little from the audit's."
         )
     found = {side: summary[side]["outcome"] for side in SIDES}
     for outcome in dict.fromkeys(found.values()):
@@ -160,6 +176,8 @@ def _outcome(outcome: str, summary: Summary, uncorrected: bool) -> str:
         " The other limit supposes that all studies have one prevalence; tau², the mean and a "
         "prediction interval cannot be estimated."
     )
+    if not uncorrected and summary["selection"]["accuracy_in_doubt"]:
+        why += ". If the counts contradict the stated accuracy, the interval is far too narrow"
     alone = summary["corrected"]["studies"] == 1
     return f"the estimate is {edge}, because {why}.{'' if alone else rest}"
 
@@ -200,7 +218,7 @@ def cautions(summary: Summary) -> Iterator[str]:
         low, high = max(pool["prediction_lower"], 0), min(pool["prediction_upper"], 1)
         yield (
             "The studies differ so much that one pooled figure says little about any population: "
-            f"the prevalence in a new study could be anywhere from {percent_range(low, high)}."
+            f"the prevalence in a new study could be anywhere from {prevalences(low, high)}."
         )
 
 
@@ -230,9 +248,10 @@ def problems(findings: pd.DataFrame) -> str:
     if findings.empty:
         return ""
     errors = int((findings["severity"] == "error").sum())
+    kinds = ("error", errors), ("warning", len(findings) - errors)
     return (
-        f"The sheet has {counted(errors, 'error')} and "
-        f'{counted(len(findings) - errors, "warning")}: "auditpipe validate" lists them.'
+        f"The sheet has {listed([counted(number, kind) for kind, number in kinds if number])}: "
+        'see "auditpipe validate".'
     )
 
 

@@ -96,9 +96,11 @@ def _forest(pooling: Pooling) -> Figure:
     if summary["selection"]["adjusted"]:
         caption.append("An estimate that its authors adjusted has one mark, with their 95% limits.")
     if pools:
-        caption.append("A diamond spans a pool's confidence interval.")
+        caption.append(
+            "A diamond spans a pool's confidence interval; the corrected pool is dashed."
+        )
     if any(pool["prediction_lower"] is not None for pool in pools.values()):
-        caption.append("The line through it is the prediction interval.")
+        caption.append("The line through a diamond is its prediction interval, cut at the edge.")
     return Figure("forest", " ".join(caption), forest(lines, pools, texts))
 
 

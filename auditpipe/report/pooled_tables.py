@@ -7,7 +7,7 @@ import pandas as pd
 
 from auditpipe.report import rows
 from auditpipe.report.document import Table
-from auditpipe.report.numbers import BLANK, count, percent, percent_range, points, stated_percent
+from auditpipe.report.numbers import BLANK, count, percent, points, stated_percent
 from auditpipe.report.pooled_prose import (
     LEFT_OUT,
     SIDES,
@@ -15,6 +15,8 @@ from auditpipe.report.pooled_prose import (
     estimate_name,
     is_two_step,
     p_value,
+    prevalence,
+    prevalences,
 )
 from auditpipe.report.text import one_line
 from auditpipe.review.pooling import Pooling
@@ -34,12 +36,12 @@ def pools(summary: Summary) -> Table:
     name = "prevalence" if summary["corrected"]["studies"] == 1 else estimate_name(summary)
     cells: dict[str, Callable[[Summary], str]] = {
         "Studies": lambda pool: count(pool["studies"]),
-        name.capitalize(): lambda pool: _shown(percent, pool["estimate"]),
+        name.capitalize(): lambda pool: _shown(prevalence, pool["estimate"]),
         f"{level} confidence interval": lambda pool: _limits(pool),
         f"{level} prediction interval": lambda pool: _limits(pool, "prediction_"),
     }
     if not two_step:
-        cells["Mean prevalence"] = lambda pool: _shown(percent, pool["mean"])
+        cells["Mean prevalence"] = lambda pool: _shown(prevalence, pool["mean"])
     scale = "proportion" if two_step else "logit"
     cells[f"tau² ({scale} scale)"] = lambda pool: _shown(_tau2, pool["tau2"])
     if two_step:
@@ -127,11 +129,11 @@ def influence(pooling: Pooling) -> Table:
 def with_limits(pool: Summary) -> str:
     if pool["estimate"] is None:
         return "did not converge"
-    return f"{percent(pool['estimate'])} ({_limits(pool)})"
+    return f"{prevalence(pool['estimate'])} ({_limits(pool)})"
 
 
 def _limits(pool: Summary, prefix: str = "") -> str:
-    return _shown(lambda low: percent_range(low, pool[f"{prefix}upper"]), pool[f"{prefix}lower"])
+    return _shown(lambda low: prevalences(low, pool[f"{prefix}upper"]), pool[f"{prefix}lower"])
 
 
 def _tau2(value: float) -> str:

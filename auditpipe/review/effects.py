@@ -49,8 +49,8 @@ def effect_sizes(estimates: pd.DataFrame, evidence: Evidence, paper: Codes) -> p
     own = adjusted & known(lower)
     vi[own] = vi_uncorrected[own] = stats.variance_from_limits(lower[own], upper[own])
 
-    logits = _on_logit_scale(yi, vi, [positives, tested, *accuracy])
-    raw_logits = _on_logit_scale(share, vi_uncorrected, [positives, tested, perfect, perfect])
+    logits = on_logit_scale(yi, vi, [positives, tested, *accuracy])
+    raw_logits = on_logit_scale(share, vi_uncorrected, [positives, tested, perfect, perfect])
     size = floats(table, "tested")
     table = table.assign(
         paper=paper[usable] + 1,
@@ -80,7 +80,8 @@ def with_moderators(effects: pd.DataFrame, other_columns: pd.DataFrame) -> pd.Da
     return pd.concat([effects, other_columns.loc[effects.index].rename(columns=names)], axis=1)
 
 
-def _on_logit_scale(yi: Floats, vi: Floats, study: list[Floats]) -> tuple[Floats, Floats]:
+def on_logit_scale(yi: Floats, vi: Floats, study: list[Floats]) -> tuple[Floats, Floats]:
+    """`study` holds the positives, tested, sensitivity and specificity, for boundary rows."""
     boundary = (yi < SLACK) | (yi > 1 - SLACK)
     inside = np.where(boundary, 0.5, yi)
     logit, variance = np.log(inside / (1 - inside)), vi / (inside * (1 - inside)) ** 2

@@ -95,6 +95,8 @@ def _draw_studies(axes: Axes, lines: Sequence[Line], named: bool) -> list[Line2D
         legend.append(Line2D([], [], label=name, ms=4.5, lw=1, **style))
     if named:
         _label(axes, [_fitted(line.label) for line in lines], [line.text for line in lines])
+        corner: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+        axes.annotate("Corrected", (1, 1), (6, 1), size=_LABEL_SIZE, weight="bold", **corner)
     else:
         axes.set(yticks=[], ylim=(1.01 * len(lines), -0.01 * len(lines)))
         axes.set_ylabel(f"{len(lines):,} studies")
