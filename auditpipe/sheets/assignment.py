@@ -24,12 +24,17 @@ _GLIMPSE_ROWS = 2_000
 _GLIMPSE_CELLS = 200
 
 
-def named_column(table: Table, header: str, mapping: Mapping, section: str) -> Column:
+def named_column(
+    table: Table, header: str, mapping: Mapping, section: str, also: Collection[str] = ()
+) -> Column:
     if column := table.find(header):
         return column
     raise InputError(
         f"{mapping.name}, {mapping.section(section)}: {table.file} has no column {quoted(header)}."
-        + (did_you_mean(header, table.headers) or f" Its columns are {all_headers(table)}.")
+        + (
+            did_you_mean(header, [*also, *table.headers])
+            or f" Its columns are {all_headers(table)}."
+        )
     )
 
 

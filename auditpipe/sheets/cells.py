@@ -18,6 +18,19 @@ _SIGNS = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\ufeff\xad", "")
     | {"[": "(", "]": ")", "⁄": "/", "∕": "/", "٪": "%"}
 )
+_NEEDS_TIDYING = re.compile(r"[^0-9.,/%()–-]|^%|\.$|--")
+_KEEPS_APART = re.compile(r"(?<=\d)\0(?=[\d.,]\d*\d|\d)|[\r\n\t]+(?=\d)|[¼-¾⅐-⅞₀-₉①-⒛]")
+_WORDS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (r"per ?cent|pct", "%"),
+        (r"(?<=[\d%]) ?(?:to|bis|--) ?(?=[\d.])", "-"),
+        (r" (?:out )?of ", "/"),
+        (r"\bn ?= ?(?=\d+ ?/)|^(?:n ?= ?|['+])", ""),
+        (r"\(n ?=", "(="),
+        (r"^% ?([\d.,]+)$", r"\1%"),
+    )
+]
 _LEVEL = re.compile(
     r"(?:(?<![\d.,])(\d\d) ?%[ -]?)?"
     r"(?:cri|ci|ki|ic|ui|hdi|c\.i\.|(?:confidence|credible) interval)(?![a-z])"
@@ -117,9 +130,10 @@ def read_cell(cell: str, *, interval: bool = False) -> Parts | Problem:
     text = _tidy(cell)
     if _DATE.fullmatch(text):
         return _IS_DATE
-    if any(level not in ("", "95") for level in _LEVEL.findall(text)):
-        return _OTHER_LEVEL
-    text = _LEVEL.sub("C", text)
+    if "i" in text:
+        if any(level not in ("", "95") for level in _LEVEL.findall(text)):
+            return _OTHER_LEVEL
+        text = _LEVEL.sub("C", text)
     if interval or "(" in text:
         text = _part_limits(text)
     tokens = _NUMBER.findall(text)
@@ -147,17 +161,18 @@ def read_cell(cell: str, *, interval: bool = False) -> Parts | Problem:
 
 
 def _tidy(cell: str) -> str:
-    # Footnotes go first, or Unicode would turn "120²" into 1202. A power of ten is no footnote.
-    text = cell if re.search(r"[x×*] ?10", cell) else _FOOTNOTE.sub("|", cell)
-    text = re.sub(r"(?<=\d)\|(?=[\d.,])|[\r\n]+(?=\d)|[¼-¾⅐-⅞]", " & ", text).replace("|", "")
+    if not _NEEDS_TIDYING.search(cell):
+        return cell.replace("–", "-")
+    # Footnotes go first, or Unicode would turn "120²" into 1202.
+    text = _FOOTNOTE.sub("\0", cell.replace("\0", "&"))
+    text = _KEEPS_APART.sub(" & ", text).replace("\0", "")
     text = _TRAILING_NOTE.sub("", " ".join(text.split()))
     text = unicodedata.normalize("NFKC", text.translate(_SIGNS)).translate(_SIGNS).lower()
-    text = re.sub(r"\d", lambda digit: str(int(digit[0])), text) if not text.isascii() else text
-    text = re.sub(r"per ?cent|pct", "%", text)
-    text = re.sub(r"(?<=[\d%]) ?(?:to|bis|--) ?(?=[\d.])", "-", text)
-    text = re.sub(r" (?:out )?of ", "/", text)
-    text = re.sub(r"\bn ?= ?(?=\d+ ?/)|^(?:n ?= ?|['+])", "", text)
-    return re.sub(r"^% ?([\d.,]+)$", r"\1%", re.sub(r"\(n ?=", "(=", text)).strip()
+    if not text.isascii():
+        text = re.sub(r"\d", lambda digit: str(int(digit[0])), text)
+    for pattern, replacement in _WORDS:
+        text = pattern.sub(replacement, text)
+    return text.strip()
 
 
 def _part_limits(text: str) -> str:
@@ -166,6 +181,8 @@ def _part_limits(text: str) -> str:
 
 
 def _number(token: str) -> Number | None:
+    if token.isdigit():
+        return Number(token)
     spaced = " " in token or "'" in token
     token = token.replace(" ", "").replace("'", "")
     marks = re.findall(r"[.,·]", token)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,18 @@ class Draft:
         if name in self.values:
             return self.values[name]
         if name in NUMBERS:
-            return pd.Series(np.full(len(self), np.nan))
+            return self._no_numbers.copy(deep=False)
         if name == "eligible":
-            return pd.Series(pd.NA, index=range(len(self)), dtype="boolean")
+            return pd.Series(pd.arrays.BooleanArray(self.has(name), ~self.has(name)))
+        return self._no_text.copy(deep=False)
+
+    # All absent columns share these; pandas copies one before it is written to.
+    @cached_property
+    def _no_numbers(self) -> "pd.Series[float]":
+        return pd.Series(np.full(len(self), np.nan), copy=False)
+
+    @cached_property
+    def _no_text(self) -> "pd.Series[str]":
         return as_series(repeated(None, len(self)))
 
     def floats(self, name: str) -> Floats:
@@ -71,7 +81,7 @@ class Draft:
             self.values[name] = self.values[name].mask(rows)
 
     def cells_of(self, name: str | None) -> "pd.Series[str]":
-        return self.cells[name] if name in self.cells else as_series(repeated(None, len(self)))
+        return self.cells.get(name or "", self._no_text)
 
     def headers_of(self, name: str | None) -> "pd.Series[Any]":
         if name in self.headers:

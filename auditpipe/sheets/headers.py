@@ -20,11 +20,7 @@ _MEANINGS = {
     for spelling in spellings.split(", ")
 }
 _KNOWN = {*WORDS, *NOISE, *(word for words in _MEANINGS for word in words), "percent", "pct"}
-# Longest first, so that "positives" is not "pos" and a remainder.
-_PIECE = re.compile(
-    "|".join(sorted((word for word in _KNOWN if len(word) > 2), key=len, reverse=True))
-    + "|^no?|n$|id$|ci|of"
-)
+_PIECES = {word for word in _KNOWN if len(word) > 2} | {"n", "no", "id", "ci", "of"}
 _PHRASES = [
     (re.compile(pattern, re.IGNORECASE), words)
     for pattern, words in (
@@ -40,7 +36,7 @@ _PHRASES = [
             " percent ",
         ),
         (r"\(\s*(0 ?[-–] ?1|proportion|fraction|decimal)\s*\)", " decimal "),
-        (r"\b[nx] ?/ ?n\b", " ratio "),
+        (r"\b[nx] ?/ ?n\b", " nofn "),
         (r"\+ve\b|\+(?=\s*\)?$)", " positive "),
         (r"#", " number "),
         (r"‰", " per mille "),
@@ -82,10 +78,13 @@ def words_of(header: str) -> tuple[str, ...]:
     return tuple("percent" if piece == "pct" else WORDS.get(piece, piece) for piece in pieces)
 
 
-def _pieces(word: str) -> list[str]:
+def _pieces(word: str, most: int = 4) -> list[str]:
     """Parts "samplesize" and the like."""
-    pieces = [] if word in _KNOWN else _PIECE.findall(word)
-    return pieces if "".join(pieces) == word else [word]
+    if word not in _KNOWN and most > 1:
+        for cut in range(min(len(word) - 1, 16), 0, -1):
+            if word[:cut] in _PIECES and _PIECES.issuperset(rest := _pieces(word[cut:], most - 1)):
+                return [word[:cut], *rest]
+    return [word]
 
 
 def scale_in(header: str) -> Scale | None:
@@ -95,7 +94,7 @@ def scale_in(header: str) -> Scale | None:
 
 def says_count_and_percent(header: str) -> bool:
     words = words_of(header)
-    return "percent" in words and bool({"n", "number", "ratio", "positive"} & set(words))
+    return "percent" in words and bool({"n", "number", "nofn", "positive"} & set(words))
 
 
 def recognise(header: str) -> Meaning | None:
@@ -152,7 +151,7 @@ def _meaning(in_order: tuple[str, ...]) -> Meaning | None:
     if percent and words in ({"positive"}, {"positive", "sample"}, {"positive", "tested"}):
         return Meaning(PREVALENCE, 0, part, kind)
     if percent and words & {"prevalence", "sensitivity", "specificity"}:
-        words -= {"ratio", "n"}
+        words -= {"nofn", "n"}
     if words == {"n"} and percent:
         return Meaning("positives", 1)
     if words - {"n"} and _MEANINGS.get(frozenset(words)) is None and "number" in words:

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from auditpipe.errors import InputError
-from auditpipe.sheets.fields import NUMBERS
+from auditpipe.sheets.fields import NUMBERS, PREVALENCE
 from auditpipe.sheets.files import Grid, HeaderScore
 from auditpipe.sheets.headers import recognise, words_of
 from auditpipe.sheets.text import (
@@ -26,7 +26,7 @@ from auditpipe.sheets.text import (
     trimmed,
 )
 
-_UNITS = {"percent", "n", "number", "ratio", "95", "interval", "decimal", "years", "y", "yes"}
+_UNITS = {"percent", "n", "number", "nofn", "95", "interval", "decimal", "years", "y", "yes"}
 
 
 @dataclass
@@ -67,20 +67,31 @@ class Table:
             self.surplus = self.surplus and self.surplus.take(kept)
 
 
-def header_score(known: Iterable[str]) -> HeaderScore:
-    """Counts the different things that a row's cells name. Numbers count double, labels once."""
-    named = {folded(header) for header in known} - {""}
+class KnownHeaders:
+    """Judges rows by the usual spellings and by a mapping's `columns`: (field, header) pairs."""
 
-    def score(row: Sequence[str]) -> int:
-        cells = {cell for cell in row if cell and len(cell) < 1000}
-        mapped = {cell for cell in cells if folded(cell) in named}
-        meanings = {
-            recognise(cell) for cell in cells - mapped if not cell[0].isdigit() or "C" in cell
-        }
-        things = {(meaning.field, meaning.part) for meaning in meanings if meaning}
-        return 2 * len(mapped) + sum(1 + (name in NUMBERS) for name, _ in things)
+    def __init__(self, columns: Iterable[tuple[str, str]], *, for_assays: bool) -> None:
+        self._mapped = {folded(header): name for name, header in columns if header}
+        self._for_assays = for_assays
 
-    return score
+    def _fields(self, row: Sequence[str]) -> set[tuple[str, str]]:
+        found = set()
+        for cell in {cell for cell in row if 0 < len(cell) < 1000}:
+            if name := self._mapped.get(folded(cell)):
+                found.add((name, "mapped"))
+            elif cell.strip("0123456789.,%") and (meaning := recognise(cell)):
+                found.add((meaning.field, meaning.part))
+        return found
+
+    def __call__(self, row: Sequence[str]) -> int:
+        return sum(
+            2 if name in NUMBERS or part == "mapped" else 1 for name, part in self._fields(row)
+        )
+
+    def suits(self, row: Sequence[str]) -> bool:
+        names = {name for name, _ in self._fields(row)}
+        estimates = bool(names & {PREVALENCE, "positives"})
+        return not estimates and bool(names & set(NUMBERS)) if self._for_assays else estimates
 
 
 def lay_out(grid: Grid, file: str, score: HeaderScore) -> Table:
@@ -211,10 +222,11 @@ def _has_row_names(
     """R's write.table gives its row names no header."""
     if not (widths == width + 1).all() or len(columns[0].words) < len(widths):
         return False
-    numbered = matching(columns[0].words, r"^\d+$").all()
+    numbered = bool(matching(columns[0].words, r"^\d+$").all())
     if not columns[width].filled().any():
-        return False
-    return grid.quotes_text or bool(numbered and grid.read_as["separator"] != "comma")
+        # The extra cell may be no more than a separator at the end of each row.
+        return grid.quotes_text and numbered and columns[0].cell(0) == "1"
+    return grid.quotes_text or (numbered and grid.read_as["separator"] != "comma")
 
 
 def _overlong_rows(

@@ -7,13 +7,14 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
+from itertools import combinations
 from pathlib import Path
 from typing import Any, NamedTuple, get_args
 
 from auditpipe.errors import InputError, did_you_mean
 from auditpipe.extraction import InputFile
 from auditpipe.sheets import limits
-from auditpipe.sheets.fields import ASSAY_FIELDS, FIELDS, PROPORTIONS
+from auditpipe.sheets.fields import ASSAY_FIELDS, FIELDS, NUMBERS, PROPORTIONS
 from auditpipe.sheets.files import decode, read_bytes
 from auditpipe.sheets.headers import Scale
 from auditpipe.sheets.text import folded, quoted
@@ -74,8 +75,8 @@ class Mapping:
         return self
 
 
-def preset_headers() -> list[str]:
-    return [header for name in _PRESETS for header in _preset(name).columns.values()]
+def preset_columns() -> list[tuple[str, str]]:
+    return [pair for name in _PRESETS for pair in _preset(name).columns.items()]
 
 
 def load_mapping(choice: str | None) -> tuple[Mapping, InputFile | None]:
@@ -132,14 +133,26 @@ class _Part:
         rows = section("rows", ("keep", "fill_down"))
         proportions = [name for name in self.fields if name in PROPORTIONS]
         matches = document.get("match", [])
+        columns = {
+            key: self.text(one, "columns", key)
+            for key, one in section("columns", self.fields).items()
+        }
+        for one, other in combinations(columns, 2):
+            if (
+                columns[one]
+                and folded(columns[one]) == folded(columns[other])
+                and {one, other} <= set(NUMBERS)
+            ):
+                raise self.refusal(
+                    "columns",
+                    f"{one} and {other} both name {quoted(columns[one])}. Keep one: "
+                    "limits and denominators in the same cell are found by themselves.",
+                )
         return Mapping(
             name=self.name,
             prefix=self.prefix,
             sheet=self.text(document["sheet"], "", "sheet") if "sheet" in document else None,
-            columns={
-                key: self.text(header, "columns", key)
-                for key, header in section("columns", self.fields).items()
-            },
+            columns=columns,
             units={
                 key: self.unit(unit, key) for key, unit in section("units", proportions).items()
             },

@@ -16,8 +16,22 @@ from auditpipe.sheets.words import missing
 
 Kind = Literal["numerator", "count", "proportion", "limit", "interval"]
 
-_PLAIN_COUNT = r"^([0-9]{1,15}|[0-9]{1,15}\.([0-9]{1,2}|[0-9]{4,30}))$"
-_PLAIN_PROPORTION = r"^[0-9]{1,15}([.,][0-9]{1,30})? ?%?$"
+_WHOLE = r"[0-9]{1,15}"
+_DECIMAL = rf"{_WHOLE}(?:[.,][0-9]{{1,30}})?"
+# Three decimals could be a group of thousands.
+_COUNT = rf"{_WHOLE}(?:\.(?:[0-9]{{1,2}}|[0-9]{{4,30}}))?"
+_PLAIN: dict[Kind, str] = {
+    "numerator": _COUNT,
+    "count": _COUNT,
+    "proportion": rf"{_DECIMAL} ?%?",
+    "limit": rf"{_DECIMAL} ?%?",
+}
+# The next commonest cells, "20/120" and "90% (82-95)". A group is named after its part.
+_COMMON: dict[Kind, str] = {
+    "numerator": rf"(?P<value>{_WHOLE}) ?/ ?(?P<denominator>{_WHOLE})",
+    "proportion": rf"(?P<value>{_DECIMAL}) ?(?P<sign>%?) ?\((?P<lower>{_DECIMAL}) ?[-–] ?"
+    rf"(?P<upper>{_DECIMAL})\)",
+}
 _NO_NUMBER = r"(?i)^(none|not (done|tested|assessed|validated|calculated|measured))$"
 _PERCENTAGE = Problem(
     "unreadable_value",
@@ -79,17 +93,11 @@ class NumberColumn:
 def read_numbers(column: Column, kind: Kind, *, count_and_percent: bool = False) -> NumberColumn:
     """`count_and_percent` says that the header is like "n (%)", which explains "20 (16.7)"."""
     words = column.words
-    counts = kind in ("numerator", "count")
-    plain = matching(words, _PLAIN_COUNT if counts else _PLAIN_PROPORTION) & (kind != "interval")
-    digits = pc.if_else(plain, words, pa.scalar(None, STRING))
-    signs = plain & as_mask(pc.ends_with(words, "%"))
-    if not counts:
-        digits = pc.replace_substring(pc.utf8_rtrim(digits, "% "), ",", ".")
-
-    slow = np.flatnonzero(~plain)
+    quick, signs = _read_at_once(words, kind)
+    slow = np.flatnonzero(as_mask(quick["value"].is_null()))
     rest = words.take(slow)
     slow = slow[~(missing(rest) | matching(rest, _NO_NUMBER))]
-    found: dict[str, dict[int, Number]] = {"value": {}}
+    found: dict[str, dict[int, Number]] = {name: {} for name in quick}
     failed: dict[Problem, list[int]] = {}
     for position, word in zip(slow.tolist(), words.take(slow).to_pylist(), strict=True):
         parts = read_cell(word, interval=kind == "interval")
@@ -102,14 +110,26 @@ def read_numbers(column: Column, kind: Kind, *, count_and_percent: bool = False)
             if number:
                 found.setdefault(name, {})[position] = number
 
-    nothing = (pa.nulls(len(words), STRING), np.zeros(len(words), dtype=bool))
+    nothing = pa.nulls(len(words), STRING)
     return NumberColumn(
-        {
-            name: _gather(column, numbers, *((digits, signs) if name == "value" else nothing))
-            for name, numbers in found.items()
-        },
+        {name: _gather(column, found[name], quick.get(name, nothing), signs) for name in found},
         {problem: np.isin(column.codes, positions) for problem, positions in failed.items()},
     )
+
+
+def _read_at_once(words: Text, kind: Kind) -> tuple[dict[str, Text], Mask]:
+    """The digits of each part of the simple cells, and which of those have a percent sign."""
+    plain = matching(words, f"^{_PLAIN[kind]}$") if kind in _PLAIN else np.zeros(len(words), bool)
+    digits = {"value": pc.utf8_rtrim(pc.if_else(plain, words, pa.scalar(None, STRING)), "% ")}
+    signs = plain & as_mask(pc.ends_with(words, "%"))
+    if kind in _COMMON and not plain.all():
+        found = pc.extract_regex(words, f"^{_COMMON[kind]}$")
+        if found.null_count < len(found):
+            groups = {one.name: pc.struct_field(found, one.name) for one in found.type}
+            if "sign" in groups:
+                signs |= as_mask(pc.equal(groups.pop("sign"), "%").fill_null(False))
+            digits = groups | {"value": pc.coalesce(digits["value"], groups["value"])}
+    return {name: pc.replace_substring(text, ",", ".") for name, text in digits.items()}, signs
 
 
 def _gather(column: Column, numbers: dict[int, Number], digits: Text, signs: Mask) -> Numbers:

@@ -12,14 +12,15 @@ from auditpipe.sheets.fields import COUNTS_OF, NUMBERS, PREVALENCE, SIDES
 from auditpipe.sheets.headers import recognise
 from auditpipe.sheets.layout import Table, no_rows
 from auditpipe.sheets.numbers import read_numbers
-from auditpipe.sheets.text import Column, Floats, listed, matching, quoted, rows_named, trimmed
+from auditpipe.sheets.text import Column, Floats, listed, matching, quoted, rows_named
 
 _NOTE = re.compile(
-    r"[*†‡§¶¹²³⁴-⁹ᵃ-ᵪᶜ]|# |\(?[a-h]\)? [A-Za-z]+ \w+ \w"
+    r"[*†‡§¶¹²³⁴-⁹ᵃ-ᵪᶜ]|# [A-Za-z]|\(?[a-h]\)? [A-Za-z]+ \w+ \w"
     r"|(?i:(foot)?notes?|abbreviations?|sources?|legend|key|quelle|anmerkung(en)?)\b ?([:.]|$)"
     r"|(N/?[RADS]|Cr?I) ?[:,–-] ?(?i:no|confidence|credible)|[A-Za-z/.]{1,8} ?= ?[A-Za-z]"
 )
 _CITATION = re.compile(r"\W*[\w-]+( et al\.?)?,? \(?(19|20)\d\d\w?\)?(,.*)?")
+_FIGURE = re.compile(r"[\d.][^A-Za-z]*($|[(\[/])")
 _TOTAL = r"(grand |sub[- ]?)?totals?|totale|totaal|sum|summe|gesamt|insgesamt"
 _MAYBE_TOTAL = r"overall|pooled( estimate| prevalence)?|all( studies)?|combined"
 _MOST_NOTES = 50
@@ -77,10 +78,9 @@ def _leave_out_notes(table: Table, assigned: dict[str, str]) -> None:
         line = ", ".join(cells.values())
         marked = bool(_NOTE.match(line)) and not _CITATION.fullmatch(line)
         # In a CSV file, the commas of a note spread it over several cells.
-        if any(
-            not marked or re.match(r"[\d.]", cells[name])
-            for name in answers
-            if name in cells and (len(cells) > 1 or line[0].isdigit())
+        answered = [cells[name] for name in answers if name in cells]
+        if any(_FIGURE.match(cell) for cell in answered) or (
+            answered and len(cells) > 1 and not marked
         ):
             break
         set_apart = table.numbers[row] - table.numbers[row - 1] > 1
@@ -181,7 +181,7 @@ def _labels(ids: Column | None, others: list[Column]) -> dict[int, tuple[Column,
     labels: dict[int, tuple[Column, str]] = {}
     nameless = ~ids.filled() if ids else np.True_
     for column in [*(others if nameless.any() else []), *([ids] if ids else [])]:
-        rows = matching(trimmed(column.text), pattern) & (column is ids or nameless)
+        rows = matching(column.words, pattern)[column.codes] & (column is ids or nameless)
         labels |= {int(row): (column, column.cell(row)) for row in np.flatnonzero(rows)}
     return labels
 

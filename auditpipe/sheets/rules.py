@@ -98,7 +98,7 @@ def _column_for(
     """A mapping can name a column by its header or by its field."""
     if key in assigned and key not in table.headers:
         return table.column(assigned[key])
-    return named_column(table, key, mapping, section)
+    return named_column(table, key, mapping, section, also=assigned)
 
 
 def _among(column: Column, values: list[str], *, as_numbers: bool = False) -> Mask:

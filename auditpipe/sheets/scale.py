@@ -55,10 +55,9 @@ def prevalence_scale(
     # A value that is impossible on both scales has no say.
     voters = ~signed & (values > 0) & (values <= 100)
     slack = numbers.half_unit() * (1 + 1e-9)
-    fits_fraction = voters & (values <= 1) & (np.abs(values - ratio) <= slack)
+    # Nobody rounds more coarsely than to a whole percent.
+    fits_fraction = voters & (values <= 1) & (np.abs(values - ratio) <= np.minimum(slack, 0.00501))
     fits_percent = voters & (np.abs(values - 100 * ratio) <= slack)
-    # A bare 1 lies within its own rounding of any ratio above a half; only the exact one counts.
-    fits_fraction &= (values < 1) | (ratio > 0.995)
     counted_rows = fits_fraction != fits_percent
 
     large = voters & (values > 1)

@@ -23,8 +23,8 @@ from auditpipe.sheets.draft import Draft
 from auditpipe.sheets.fields import ASSAY_FIELDS, FIELDS, PREDICTIVE_VALUES, PREVALENCE, SIDES
 from auditpipe.sheets.files import read_bytes, read_frame, read_grid
 from auditpipe.sheets.headers import resembles, words_of
-from auditpipe.sheets.layout import Table, header_score, lay_out, unique_names
-from auditpipe.sheets.mapping import Mapping, preset_headers
+from auditpipe.sheets.layout import KnownHeaders, Table, lay_out, unique_names
+from auditpipe.sheets.mapping import Mapping, preset_columns
 from auditpipe.sheets.other_rows import leave_out_other_rows
 from auditpipe.sheets.rules import apply_cell_rules, apply_row_rules, overwritten
 from auditpipe.sheets.text import Column, as_series, quoted, strings, toml_string, without_blanks
@@ -52,7 +52,9 @@ class Sheet:
 
 
 def open_sheet(source: Source, name: str, tab: str | None, mapping: Mapping) -> Opened:
-    score = header_score([*mapping.columns.values(), *preset_headers()])
+    score = KnownHeaders(
+        [*preset_columns(), *mapping.columns.items()], for_assays=bool(mapping.prefix)
+    )
     if isinstance(source, pd.DataFrame):
         return Opened(lay_out(read_frame(source, name), name, score), None, None)
     data = read_bytes(Path(source))
@@ -77,7 +79,7 @@ def read_sheet(opened: Opened, mapping: Mapping, role: Literal["sheet", "assays"
     if table.surplus:
         shifted = table.surplus.filled()
         columns = {
-            field: column if field == "study_id" else overwritten(column, shifted, "")
+            field: column if field in ("study_id", "assay") else overwritten(column, shifted, "")
             for field, column in columns.items()
         }
     draft = convert(table, columns, mapping)

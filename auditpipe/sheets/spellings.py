@@ -80,8 +80,8 @@ SPELLINGS: dict[str, list[str]] = {
         "n positive tested, number positive tested, number positive total, positive sample, "
         "n positive sample, number positive sample, positive test, number positive test, "
         "n positive test, positive cases, number positive cases, positive results, xi, "
-        "numerator, event, n event, number event, ratio, positive ratio, positive sample size",
-        "cases, n cases, number cases, cases total, prevalence ratio, infected, number infected",
+        "numerator, event, n event, number event, nofn, positive nofn, positive sample size",
+        "cases, n cases, number cases, cases total, prevalence nofn, infected, number infected",
     ],
     "tested": [
         "tested, n, ni, n tested, number tested, total tested, total number tested, sample size, "
@@ -101,7 +101,7 @@ SPELLINGS: dict[str, list[str]] = {
     "sensitivity": [MEASURES["sensitivity"], "se, sn, test se, assay se"],
     "specificity": [MEASURES["specificity"], "sp, test sp, assay sp"],
     "sensitivity_correct": [
-        "sensitivity correct, sensitivity numerator, sensitivity ratio, se correct"
+        "sensitivity correct, sensitivity numerator, sensitivity nofn, se correct"
     ],
     "sensitivity_n": [
         "sensitivity n, sensitivity denominator, sensitivity sample size, sensitivity total, "
@@ -109,7 +109,7 @@ SPELLINGS: dict[str, list[str]] = {
         "known positive sample, positive control, n positive control, number positive control"
     ],
     "specificity_correct": [
-        "specificity correct, specificity numerator, specificity ratio, sp correct"
+        "specificity correct, specificity numerator, specificity nofn, sp correct"
     ],
     "specificity_n": [
         "specificity n, specificity denominator, specificity sample size, specificity total, "

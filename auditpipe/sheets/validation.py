@@ -1,6 +1,7 @@
 """Runs the pandera models on a draft, and turns each failure into a finding."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,7 @@ _RELATED = (*(name for pair in COUNTS_OF.values() for name in pair), *SIDES)
 def check_cells(draft: Draft) -> None:
     """Empty the cells that `Input` refuses."""
     present = [name for name in INPUT_COLUMNS if name in draft.values]
-    schema = Input.to_schema().select_columns(present)
+    schema = _input_schema(tuple(present))
     for name, check, rows in _failures(schema, draft, present):
         draft.flag("out_of_range", name, rows, _impossible(name, check))
         draft.empty(name, rows)
@@ -50,6 +51,11 @@ def check_relations(draft: Draft) -> None:
             draft.flag("out_of_range", correct, rows, problem)
             draft.empty(correct, rows)
             draft.empty(size, rows)
+
+
+@cache
+def _input_schema(names: tuple[str, ...]) -> pa.DataFrameSchema:
+    return Input.to_schema().select_columns(list(names))
 
 
 def _failures(

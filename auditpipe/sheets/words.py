@@ -149,34 +149,45 @@ def read_method(cell: str, *, about_the_test: bool = False) -> str | None:
     words = plain(cell)
     if (answer := read_yes_no(cell)) is not None:
         return "other" if answer else "none"
-    if words == "other" or (about_the_test and words in ("adjusted", "corrected")):
+    if about_the_test and words in ("adjusted", "corrected"):
         return "other"
     if _DOUBT.search(words):
         return None
     clauses = [plain(clause) for clause in _CLAUSES.split(cell)]
-    on_the_test = [clause for clause in clauses if _concerns_test(clause)]
-    if not on_the_test:
-        if about_the_test and clauses[0] in ("yes", "no") and not _OTHER_THAN_TEST.search(words):
-            return "other" if clauses[0] == "yes" else "none"
-        rest, found = _OTHER_THAN_TEST.subn("", words)
-        both = re.search(r"\b(crude|raw|unadjusted) (and|or) (adjusted|corrected)$", words)
-        return "none" if found and not both and not _HARMLESS.sub("", rest).strip() else None
-    denied = [bool(_NEGATION.search(clause)) for clause in on_the_test]
+    if any(map(_concerns_test, clauses)):
+        return _method_for_the_test(words, clauses)
+    said_no = clauses[0] == "no"
+    if not _OTHER_THAN_TEST.search(words):
+        if clauses[0] == "other" or (about_the_test and clauses[0] == "yes"):
+            return "other"
+        return "none" if about_the_test and said_no else None
+    if re.search(r"\b(crude|raw|unadjusted) (and|or) (adjusted|corrected)$", words):
+        return None
+    return "none" if _says_no_more(" ".join(clauses[said_no:])) else None
+
+
+def _method_for_the_test(words: str, clauses: list[str]) -> str | None:
+    denied = [bool(_NEGATION.search(clause)) for clause in clauses if _concerns_test(clause)]
     if any(denied):
         # "Not Bayesian" rules out one method, not all.
         return "none" if all(denied) and _TEST_ERROR.search(words) else None
-    others = [clause for clause in clauses if clause not in on_the_test]
-    if any(re.fullmatch(rf"no|{_UNADJUSTED}|not .*", clause) for clause in others) or re.search(
-        r"\b(none|crude|raw)\b", words
-    ):
+    others = [
+        clause for clause in clauses if not (_concerns_test(clause) or names_weighting(clause))
+    ]
+    if any(map(_NEGATION.search, others)) or re.search(r"\b(none|crude|raw)\b", words):
         return None
     named = [method for method, name in _NAMED_METHODS.items() if name.search(words)]
     if not named:
-        return "other"
+        acts = re.search(rf"\b({_ADJUSTING}|yes|latent class|testadj\w*)\b", words)
+        return "other" if acts or _says_no_more(_TEST_ERROR.sub("", words)) else None
     # A bootstrap or a Bayesian model may serve only for the weights or the interval.
     if "rogan_gladen" in named or _TEST_ERROR.search(words):
         return named[0]
     return None if _OTHER_PURPOSE.search(words) else named[0]
+
+
+def _says_no_more(words: str) -> bool:
+    return not _HARMLESS.sub("", _OTHER_THAN_TEST.sub("", words)).strip()
 
 
 def _concerns_test(clause: str) -> bool:

@@ -21,6 +21,7 @@ from auditpipe.sheets.text import STRING, Column, Text, repeated
 
 _SEPARATORS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 _SEP_LINE = re.compile(r'"?sep=([ -~\t])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
+_SPACED = re.compile(r'"[^"]*+" "')
 _SAMPLE_CHARACTERS = 1_000_000
 _BLOCK_BYTES = 1 << 24
 _QUOTED = rb'"(?:[^"]++|"")*+'
@@ -44,12 +45,13 @@ def read_delimited(data: bytes, name: str, score: HeaderScore) -> Grid:
     read_as: dict[str, str | int] = {
         "format": "tsv" if separator == "\t" else "csv",
         "encoding": encoding,
-        "separator": _SEPARATORS.get(separator, separator),
+        "separator": (_SEPARATORS | {" ": "space"}).get(separator, separator),
     }
     if not text or text.isspace():
         return Grid([], np.arange(0), read_as)
 
-    content = _mend_spacing(data if text.isascii() and len(text) == len(data) else text, separator)
+    unchanged = text.isascii() and len(text) == len(data)
+    content = _mend_spacing(data if unchanged else text.encode(), separator)
     del text
     lines = content.count(b"\n") or content.count(b"\r")
     seen = Counter(len(row) for row in _first_rows(sample, separator))
@@ -89,16 +91,16 @@ def _find_separator(sample: str, score: HeaderScore) -> str:
         width, alike = Counter(map(len, rows)).most_common(1)[0]
         return (max(score(row[: limits.COLUMNS.most]) for row in rows), alike, width)
 
-    best = max(_SEPARATORS, key=merit)
+    # R's write.table parts quoted cells with spaces.
+    best = max([*_SEPARATORS, *([" "] if _SPACED.match(sample) else [])], key=merit)
     # A lone column of decimal commas is not two columns.
     if not merit(best)[0] and any(score([line]) for line in sample.splitlines()[:1]):
         return next((other for other in _SEPARATORS if other not in sample), best)
     return best
 
 
-def _mend_spacing(text: str | bytes, separator: str) -> bytes:
+def _mend_spacing(content: bytes, separator: str) -> bytes:
     """UTF-8 in which every quoted cell starts with its quote, and no line ending is doubled."""
-    content = text.encode() if isinstance(text, str) else text
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\r\n")
     mark = separator.encode()

@@ -19,7 +19,7 @@ Attributes = dict[str, str]
 
 BUILT_IN_PERCENT = {9: "0%", 10: "0.00%"}
 _LITERAL = re.compile(r'"[^"]*"|\\.|\[[^\[\]]*\]|[_*].')
-_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 _NO_RESULT = "=(no result saved)"
 
 
@@ -34,6 +34,7 @@ class TabFormats:
     texts: dict[tuple[int, int], str] = field(default_factory=dict)
     """By row and column, the text of cells that calamine would give wrongly or as empty."""
     merges: list[Merge] = field(default_factory=list)
+    hidden: set[int] = field(default_factory=set)
 
     def reach(self, row: int, column: int) -> None:
         self.rows, self.columns = max(self.rows, row + 1), max(self.columns, column + 1)
@@ -96,7 +97,7 @@ class _RichText:
 
     def text(self, text: str) -> None:
         if self._in_text:
-            self._pieces.append(text.translate(_RAISED) if self._run_raised else text)
+            self._pieces.append(text.translate(RAISED) if self._run_raised else text)
 
     def end(self, tag: str) -> None:
         self._in_text = False
@@ -134,6 +135,8 @@ class _XlsxTab:
                 self._column += 1
         elif tag == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+            if attributes.get("hidden") in ("1", "true"):
+                self.formats.hidden.add(self._row)
         elif tag == "f":
             self._formula = True
         elif tag == "is":
@@ -189,6 +192,8 @@ class _OdsTabs:
             self._tab, self._row = self.tabs.setdefault(attributes["table:name"], TabFormats()), 0
         elif tag == "table-row":
             self._column, self._height = 0, int(attributes.get("table:number-rows-repeated", 1))
+            if attributes.get("table:visibility") in ("collapse", "filter"):
+                self._tab.hidden.add(self._row)
         elif tag in ("table-cell", "covered-table-cell"):
             self._cell, self._shown, self._any_raised = attributes, [], False
         elif tag == "annotation":
@@ -203,7 +208,7 @@ class _OdsTabs:
 
     def text(self, text: str) -> None:
         if self._cell is not None and not self._comments:
-            self._shown.append(text.translate(_RAISED) if self._raised else text)
+            self._shown.append(text.translate(RAISED) if self._raised else text)
 
     def end(self, tag: str) -> None:
         if tag == "table-row":

@@ -1,8 +1,8 @@
 """What every kind of file becomes first: rows of text, before any header is known."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import pyarrow.compute as pc
@@ -11,8 +11,15 @@ from numpy.typing import NDArray
 from auditpipe.sheets import limits
 from auditpipe.sheets.text import Column, Rows, as_mask, column_letters, trim, trimmed
 
-HeaderScore = Callable[[Sequence[str]], int]
-"""How much a row looks like the header. It chooses among separators, tabs and rows."""
+
+class HeaderScore(Protocol):
+    """What reading a file needs to know about headers."""
+
+    def __call__(self, row: Sequence[str]) -> int:
+        """How much a row looks like the header. It chooses among separators, tabs and rows."""
+
+    def suits(self, row: Sequence[str]) -> bool:
+        """Whether it heads the kind of table that is sought: estimates, or assays."""
 
 
 class Merge(NamedTuple):

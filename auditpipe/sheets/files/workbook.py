@@ -25,7 +25,7 @@ from auditpipe.sheets import limits
 from auditpipe.sheets.files.formats import TabFormats, ods_formats, xlsx_formats
 from auditpipe.sheets.files.grid import Grid, HeaderScore, Merge, check_shape
 from auditpipe.sheets.files.xls_formats import xls_formats
-from auditpipe.sheets.text import Column, folded, listed, quoted, strings
+from auditpipe.sheets.text import Column, folded, listed, quoted, rows_named, strings
 
 _DAMAGE = (
     *(CalamineError, zipfile.BadZipFile, zlib.error, ExpatError, struct_error, EOFError),
@@ -103,29 +103,28 @@ def _tab_with_data(
 ) -> tuple[str, list[str]]:
     if len(titles) == 1:
         return titles[0], []
-    merits = {}
+    merits, sizes = {}, {}
     for title in titles:
         top = [
             [_as_text(cell).strip() for cell in row[: limits.COLUMNS.most]]
             for _, row in islice(_filled_rows(book, title), limits.HEADER_WITHIN + 1)
         ]
-        # A header counts only if there are rows below it.
-        merits[title] = (
-            max(map(score, top[:-1]), default=0),
+        # A row that names two columns or more is a header, and it counts most with rows below it.
+        headers = [at for at, row in enumerate(top) if score(row) > 2 and score.suits(row)]
+        in_use = bool(headers) and headers[0] < len(top) - 1
+        merits[title], sizes[title] = (
+            (in_use, bool(headers), max(map(score, top), default=0)),
             len(top),
-            max(map(score, top), default=0),
         )
-    best = max(titles, key=merits.__getitem__)
-    if not merits[best][0] or merits[best][0] < 3 <= max(merit[2] for merit in merits.values()):
-        best = max(titles, key=lambda title: (merits[title][2], merits[title][1]))
-    rivals = [title for title in titles if merits[title][0] >= max(merits[best][0], 3)]
+    best = max(titles, key=lambda title: (merits[title], sizes[title]))
+    rivals = [one for one in titles if merits[one][0] and 3 * merits[one][2] >= 2 * merits[best][2]]
     if len(rivals) > 1:
         raise InputError(
-            f"{name} has estimates in the tabs {listed([quoted(title) for title in rivals])}. "
-            f"Choose one with --sheet {quoted(rivals[0])}, or with sheet = {quoted(rivals[0])} in "
-            "a mapping file."
+            f"{name} has such a table in each of the tabs "
+            f"{listed([quoted(title) for title in rivals])}. Choose one with --sheet "
+            f"{quoted(rivals[0])}, or with sheet = {quoted(rivals[0])} in a mapping file."
         )
-    others = [quoted(title) for title in titles if title != best and merits[title][1]]
+    others = [quoted(title) for title in titles if title != best and sizes[title]]
     return best, [f"Read the tab {quoted(best)}, and not {listed(others)}."] if others else []
 
 
@@ -161,7 +160,11 @@ def _grid(book: CalamineWorkbook, title: str, formats: TabFormats, name: str) ->
         )
     merged = book.get_sheet_by_name(title).merged_cell_ranges or []
     merges = formats.merges or [Merge(*start, *end) for start, end in merged]
-    return Grid(columns, np.array(positions, dtype=np.int64) + 1, {}, merges=merges)
+    hidden = np.array(sorted(formats.hidden & set(positions)), dtype=np.int64) + 1
+    decisions = (
+        [f"Read although hidden or filtered out: {rows_named(hidden)}."] if len(hidden) else []
+    )
+    return Grid(columns, np.array(positions, dtype=np.int64) + 1, {}, decisions, merges)
 
 
 def _as_text(cell: object, percent_shift: int | None = None) -> str:

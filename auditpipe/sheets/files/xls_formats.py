@@ -1,9 +1,11 @@
-"""Percent formats and error cells of an .xls workbook, after Microsoft's [MS-CFB] and [MS-XLS]."""
+"""Percent formats, error cells and raised digits in the binary records of an .xls workbook."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
+from itertools import accumulate, pairwise
 from struct import iter_unpack, unpack_from
 
-from auditpipe.sheets.files.formats import BUILT_IN_PERCENT, TabFormats, percent_shift
+from auditpipe.sheets.files.formats import BUILT_IN_PERCENT, RAISED, TabFormats, percent_shift
 
 _LAST_SECTOR = 0xFFFFFFFA
 _SMALL_STREAM, _SMALL_SECTOR = 4096, 64
@@ -15,6 +17,7 @@ _FORMULA, _NUMBER, _BOOLEAN_OR_ERROR, _SHORT_NUMBER, _SHORT_NUMBERS = (
     0x27E,
     0xBD,
 )
+_FONT, _STRINGS, _CONTINUE, _SHARED_STRING = 0x31, 0xFC, 0x3C, 0xFD
 _EXCEL_97 = 0x600
 _ERRORS = {0x07: "#DIV/0!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!", 0x2A: "#N/A"}
 
@@ -26,10 +29,19 @@ def xls_formats(data: bytes) -> dict[str, TabFormats]:
         return {}
     unicode = unpack_from("<H", stream, 4)[0] == _EXCEL_97
     codes, shifts, starts = dict(BUILT_IN_PERCENT), [], {}
+    fonts: list[bool] = []
+    shared: list[bytes] = []
+    previous = 0
     for kind, body in _records(stream, 0):
+        previous = previous if kind == _CONTINUE else kind
         if kind == _PASSWORD:
             return {}
-        if kind == _FORMAT:
+        if previous == _STRINGS:
+            shared.append(body)
+        elif kind == _FONT:
+            # No font has the number 4.
+            fonts += [body[8] == 1] * (2 if len(fonts) == 4 else 1)
+        elif kind == _FORMAT:
             code = (
                 _string(body[4:], unpack_from("<H", body, 2)[0])
                 if unicode
@@ -41,12 +53,51 @@ def xls_formats(data: bytes) -> dict[str, TabFormats]:
         elif kind == _TAB:
             title = _string(body[7:], body[6]) if unicode else body[7:].decode("cp1252", "replace")
             starts[title] = unpack_from("<I", body)[0]
-    return {title: _tab(stream, start, shifts) for title, start in starts.items()}
+    raised = dict(_raised_strings(shared, fonts)) if shared and any(fonts) else {}
+    return {title: _tab(stream, start, shifts, raised) for title, start in starts.items()}
 
 
-def _tab(stream: bytes, start: int, shifts: list[int | None]) -> TabFormats:
+def _raised_strings(records: list[bytes], raised_fonts: list[bool]) -> Iterator[tuple[int, str]]:
+    """The shared strings with raised characters, by position. A string can span records."""
+    data = b"".join(records)
+    ends = list(accumulate(map(len, records)))
+    at = 8
+    for position in range(unpack_from("<I", data, 4)[0]):
+        if at >= len(data):
+            return
+        length, flags = unpack_from("<HB", data, at)
+        runs = unpack_from("<H", data, at + 3)[0] if flags & 8 else 0
+        at += 5 if flags & 8 else 3
+        phonetics = unpack_from("<I", data, at)[0] if flags & 4 else 0
+        at += flags & 4
+        text = ""
+        while length:
+            end = ends[bisect_left(ends, at)]
+            if at == end:
+                flags, at, end = data[at], at + 1, ends[bisect_left(ends, at + 1)]
+            count = min(length, (end - at) >> (flags & 1))
+            if not count:
+                raise ValueError("a character is cut in two")
+            text += _string(bytes([flags]) + data[at : at + 2 * count], count)
+            at, length = at + (count << (flags & 1)), length - count
+        changes = [*iter_unpack("<2H", data[at : at + 4 * runs]), (len(text), 0)]
+        at += 4 * runs + phonetics
+        marked = text
+        for (start, font), (stop, _) in pairwise(changes):
+            if font < len(raised_fonts) and raised_fonts[font]:
+                marked = marked[:start] + marked[start:stop].translate(RAISED) + marked[stop:]
+        if marked != text:
+            yield position, marked
+
+
+def _tab(stream: bytes, start: int, shifts: list[int | None], raised: dict[int, str]) -> TabFormats:
     formats = TabFormats()
     for kind, body in _records(stream, start):
+        if kind == _SHARED_STRING:
+            row, column, _, position = unpack_from("<3HI", body)
+            formats.reach(row, column)
+            if position in raised:
+                formats.texts[row, column] = raised[position]
         if kind not in (_FORMULA, _NUMBER, _BOOLEAN_OR_ERROR, _SHORT_NUMBER, _SHORT_NUMBERS):
             continue
         row, first, style = unpack_from("<3H", body)
