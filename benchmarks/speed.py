@@ -1,4 +1,4 @@
-"""Speed and memory against their targets, beside R. Run `make bench`; `ARGS=--help` lists options."""
+"""Speed and memory against their targets, beside R. `make bench` runs it."""
 
 import argparse
 import os

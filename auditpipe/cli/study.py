@@ -11,6 +11,7 @@ from auditpipe.errors import InputError
 from auditpipe.report import labels
 from auditpipe.report.numbers import percent, percent_range, points, stated_percent, stated_points
 from auditpipe.settings import settings_from
+from auditpipe.vocabulary import METHODS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _SETTINGS = ("tolerance", "bias_at", "estimator", "interval", "level", "seed")
 _PLACE = re.compile(r'^data frame(?:, row \d+)?(?:, "(\w+)")?: ')
+_ABOUT_SHEETS = re.compile(r"^(?!--).*\b(mapping|row|cell)")
 _NO_VERDICT = {
     "adjusted": "No verdict: the estimate is already adjusted, and is not corrected again.",
     "no_accuracy": "No verdict without the test's accuracy. Give --sensitivity and --specificity.",
@@ -41,7 +43,7 @@ def command(
     reported_prevalence: Annotated[str | None, _estimate("Such as 16.7% or 0.167.")] = None,
     reported_lower: Annotated[str | None, _estimate("Its lower 95% limit.")] = None,
     reported_upper: Annotated[str | None, _estimate("Its upper 95% limit.")] = None,
-    method: Annotated[str | None, _estimate("The paper's adjustment, such as none.")] = None,
+    method: Annotated[str | None, _estimate(f"Its adjustment: {', '.join(METHODS)}.")] = None,
     study_id: Annotated[str | None, _estimate("A name for the paper.")] = None,
     sensitivity: Annotated[str | None, _test('Such as 94%, 47/50 or "94% (88-97)".')] = None,
     specificity: Annotated[str | None, _test("Written like the sensitivity.")] = None,
@@ -98,8 +100,8 @@ def _review(cells: dict[str, str], chosen: dict[str, Any]) -> "Study":
     findings = study.review.findings
     for code, message in zip(findings["code"], _messages(findings), strict=True):
         if CODES[code].severity == "error":
-            advice = [s for s in re.split(r"(?<=\.) ", message) if not re.search(r"mapping", s)]
-            raise InputError(" ".join(advice))
+            advice = [s for s in re.split(r"(?<=\.) ", message) if not _ABOUT_SHEETS.search(s)]
+            raise InputError(" ".join([*advice, "See auditpipe study --help."]))
     return study
 
 

@@ -36,7 +36,10 @@ def percent(value: float, digits: int = 1) -> str:
 
 def stated_percent(value: float) -> str:
     """A figure that someone gave, such as an accuracy or a setting: `99.57%`, `90%`."""
-    return BLANK if math.isnan(value) else f"{_clear_of(value, 3, (0, 1)).normalize():f}%"
+    if math.isnan(value):
+        return BLANK
+    is_typed = _hundredfold(value, 4) == _hundredfold(value, 10)
+    return f"{_clear_of(value, 4 if is_typed else 2, (0, 1)).normalize():f}%"
 
 
 def percent_range(lower: float, upper: float) -> str:
