@@ -57,6 +57,9 @@ def _show(result: "Audit", written: list[Path], folder: Path) -> None:
     funnel = results.funnel_rows(summary, with_empty=False)
     say_table(("", "Papers", "Estimates"), funnel)
     say("", *prose.headline(summary), *prose.conditions(summary), "")
+    if summary["estimates"]["no_accuracy"] and not summary["estimates"]["assessed"]:
+        say("auditpipe validate shows which columns were found.")
+        say("--assays or --assume-accuracy can supply the accuracy.", "")
     for alert in prose.alerts(result.findings):
         say(f"Warning: {alert}", "")
     _show_problems(result, folder / "findings.csv" if folder / "findings.csv" in written else None)

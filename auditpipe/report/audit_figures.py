@@ -7,7 +7,7 @@ from auditpipe import progress
 from auditpipe.report import rows
 from auditpipe.report.document import Figure
 from auditpipe.report.figures import estimates, flow, guide
-from auditpipe.report.numbers import counted, stated_percent
+from auditpipe.report.numbers import count, stated_percent
 from auditpipe.report.picture import Picture
 from auditpipe.review import Review
 
@@ -52,10 +52,10 @@ def _of_assessed(review: Review) -> _Plan:
     assessed = review.estimates.loc[review.estimates["expected_bias"].notna(), _DRAWN]
     if assessed.empty:
         return {}
-    which, tolerance = (
-        f"the {counted(len(assessed), 'assessed estimate')}",
-        review.settings.tolerance,
-    )
+    tolerance = review.settings.tolerance
+    which = f"the {count(len(assessed))} assessed estimates"
+    if len(assessed) == 1:
+        which = "the one assessed estimate"
     return {
         "reported_corrected": (
             f"Reported and corrected prevalence of {which}. Below the diagonal, correction lowers "
@@ -80,8 +80,7 @@ def _of_shifts(review: Review) -> _Plan:
         return {}
     shifts = [
         estimates.Shift(
-            f"{rows.short_label(row.study_id, row.estimate_id, _LONGEST_LABEL)} "
-            f"(row {row.source_row})".strip(),
+            _label(row),
             row.apparent_prevalence,
             row.corrected_prevalence,
             row.corrected_lower,
@@ -96,3 +95,8 @@ def _of_shifts(review: Review) -> _Plan:
             partial(estimates.largest_shifts, shifts, stated_percent(review.settings.level)),
         )
     }
+
+
+def _label(row: rows.Row) -> str:
+    name = rows.short_label(row.study_id, row.estimate_id, _LONGEST_LABEL)
+    return f"{name} (row {row.source_row})" if name else rows.study(row, _LONGEST_LABEL)

@@ -31,6 +31,7 @@ def audit_report(review: Review, figures: Mapping[str, Figure]) -> Document:
             *map(Paragraph, prose.results(summary)),
             *figure("funnel"),
             results.funnel_table(summary),
+            *results.exclusions(review),
         ],
         ("bias", "Bias and correction"): [
             *figure("reported_corrected", "bias_distribution"),

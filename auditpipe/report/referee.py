@@ -14,6 +14,7 @@ from auditpipe.review import Review
 from auditpipe.settings import Settings
 
 _ESTIMATES_A_NOTE = 3
+_TAKEN_AS_TRUE = {"reported": "reported prevalence", "corrected": "Rogan-Gladen value"}
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,11 @@ def _follows(row: Row, settings: Settings) -> str:
     caveat = ""
     if row.interval_method and "accuracy_treated_as_known" in row.findings:
         caveat = " That interval does not allow in full for uncertainty in the accuracy."
+    if points(row.shift) != points(row.expected_bias):
+        caveat += (
+            f" (The expected bias takes the {_TAKEN_AS_TRUE[settings.bias_at]} as true, and so is "
+            "not exactly the gap between the two prevalences.)"
+        )
     return (
         f"If the test has {accuracy}, an unadjusted figure of this size would be expected to "
         f"{direction} the prevalence by about {size} percentage points, where we tolerate "

@@ -78,6 +78,18 @@ def funnel_table(summary: Summary) -> Table:
     )
 
 
+def exclusions(review: Review) -> Iterator[Block]:
+    estimates = review.estimates
+    reasons = estimates.loc[estimates["status"] == "excluded", "exclusion_reason"]
+    if not reasons.count():
+        return
+    tally = reasons.str.strip().fillna("No reason given").value_counts()
+    lines = [(one_line(str(reason), 120), count(n)) for reason, n in tally[:_LISTED].items()]
+    if len(tally) > _LISTED:
+        lines.append(("All other reasons", count(tally[_LISTED:].sum())))
+    yield Table("Reasons for exclusion.", ("Reason", "Rows"), lines)
+
+
 def largest_biases(review: Review) -> Iterator[Block]:
     estimates = review.estimates
     sound = estimates["expected_bias"].mask(estimates["accuracy_in_doubt"].fillna(False))

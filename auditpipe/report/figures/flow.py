@@ -10,6 +10,7 @@ from matplotlib.patches import Rectangle
 from auditpipe.report.figures.style import GREY, INK, PALE, new_figure, picture
 from auditpipe.report.numbers import counted, stated_points
 
+_LOST = {"excluded": "Excluded", "invalid": "Invalid", "no_estimate": "No estimate"}
 _MAIN, _SIDE = 0.25, 0.75
 _BOX_WIDTH, _BOX_HEIGHT = 0.44, 0.56
 
@@ -21,8 +22,11 @@ def flow(summary: Mapping[str, Any]) -> Figure:
     axes.set_axis_off()
 
     def tally(key: str) -> str:
-        papers, estimates = summary["papers"][key], summary["estimates"][key]
-        return f"{counted(papers, 'paper')} ({counted(estimates, 'estimate')})"
+        papers = counted(summary["papers"][key], "paper")
+        if summary["papers"]["total"] == summary["estimates"]["total"]:
+            return papers
+        noun = "row" if key in ("total", *_LOST) else "estimate"
+        return f"{papers} ({counted(summary['estimates'][key], noun)})"
 
     def box(x: float, y: float, title: str, key: str, fill: str = "white") -> None:
         _box(axes, x, y, _BOX_HEIGHT, fill)
@@ -39,8 +43,7 @@ def flow(summary: Mapping[str, Any]) -> Figure:
         box(_MAIN, y, title, key)
         _arrow(axes, (_MAIN, y + _BOX_HEIGHT / 2), (_MAIN, y + 1 - _BOX_HEIGHT / 2))
 
-    lost = {"excluded": "Excluded", "invalid": "Invalid", "no_estimate": "No estimate"}
-    lines = [f"{title}: {tally(key)}" for key, title in lost.items() if summary["estimates"][key]]
+    lines = [f"{title}: {tally(key)}" for key, title in _LOST.items() if summary["estimates"][key]]
     _box(axes, _SIDE, 0.5, 0.72, "white")
     text = "\n".join(lines or ["None excluded"])
     size = 9.0 if max(map(len, text.splitlines())) < 44 else 7.0
