@@ -18,7 +18,7 @@ from auditpipe.errors import InputError
 from auditpipe.settings import Settings
 from auditpipe.sheets import draft_mapping, limits, read_review, words
 from auditpipe.sheets.cells import read_cell
-from auditpipe.sheets.fields import FIELDS
+from auditpipe.sheets.fields import FIELDS, NUMBERS
 from auditpipe.sheets.headers import concerns_adjustment, recognise
 from auditpipe.sheets.spellings import WORDS
 
@@ -44,8 +44,8 @@ PARSERS = [
 ]
 
 
-def text(chance):
-    pieces = chance.choice([NUMBER_PIECES, NUMBER_PIECES, WORD_PIECES])
+def text(chance, pieces=None):
+    pieces = pieces or chance.choice([NUMBER_PIECES, NUMBER_PIECES, WORD_PIECES])
     short = chance.choice(["", "", " "]).join(chance.choices(pieces, k=chance.randint(1, 7)))
     if chance.random() < 0.9:
         return short
@@ -60,9 +60,12 @@ def one_cell(chance):
 
 
 def one_sheet(chance):
-    headers = ["Prevalence (%)", *chance.sample(FIELDS, 8), "Lower", "95% CI", text(chance)]
+    others = [name for name in FIELDS if not name.endswith(("prevalence", "study_id"))]
+    headers = ["Prevalence (%)", *chance.sample(others, 9), "Lower", "95% CI", text(chance)]
     chance.shuffle(headers)
-    rows = [[f"S{row}", *(text(chance) for _ in headers)] for row in range(100)]
+    # Words under the headers of numbers would be refused as a second header.
+    pieces = [NUMBER_PIECES if name in NUMBERS else None for name in headers]
+    rows = [[f"S{row}", *(text(chance, one) for one in pieces)] for row in range(100)]
     frame = pd.DataFrame(rows, columns=["Study ID", *headers])
 
     def check():

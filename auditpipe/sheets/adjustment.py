@@ -72,6 +72,7 @@ def warn_of_unused_columns(
         meaning = recognise(header)
         if column.name in matched:
             continue
+        has_figures = set(SIDES) & set(words_of(header)) and matching(column.words, r"^[\d.]").any()
         if concerns_adjustment(header) and not (meaning and meaning.part) and not mapping.prefix:
             # A reviewer who has named the column of methods has settled the matter.
             named = "method" in mapping.columns and (
@@ -89,10 +90,13 @@ def warn_of_unused_columns(
                     "adjusted for test error, name it in a mapping file, [columns] method = "
                     f"{toml_string(column.name)}, and explain its words under [values.method].",
                 )
+        elif set(SIDES) <= set(words_of(header)) - set(draft.values) and has_figures:
+            problem = "This column was not used. Give sensitivity and specificity a column each."
+            _warn(table, draft, "unused_column", column.name, problem)
         elif (
             (field := resembles(header)) in SIDES
             and field not in (*draft.values, *mapping.columns)
-            and matching(column.words, r"^[\d.]").any()
+            and has_figures
         ):
             _warn(
                 table,

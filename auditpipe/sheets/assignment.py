@@ -58,6 +58,7 @@ def candidates(table: Table, mapping: Mapping, fields: Collection[str]) -> dict[
         and (meaning := recognise(table.headers[column.name]))
         and (meaning := _borne_out(meaning, column, table, mapping))
     }
+    _find_validation_sizes(table, meanings)
     _tell_n_from_capital_n(table, meanings, settled)
     _drop_lone_abbreviations(meanings, settled)
     _sort_prevalences(meanings, PREVALENCE in settled)
@@ -127,7 +128,8 @@ def _borne_out(meaning: Meaning, column: Column, table: Table, mapping: Mapping)
 
     if meaning.part == "interval" and field:
         # "Prevalence (95% CI)" usually heads estimates, and "Prevalence 95% CI" limits.
-        if not mostly(_is_interval, if_empty=True):
+        with_estimates = holds_numbers(column) or "(" in header
+        if with_estimates and not mostly(_is_interval, if_empty=True):
             meaning = meaning._replace(part="")
     elif field == "method":
         return meaning if _holds_methods(meaning, column, table, mapping, mostly) else None
@@ -137,7 +139,9 @@ def _borne_out(meaning: Meaning, column: Column, table: Table, mapping: Mapping)
             said = mostly(lambda cell: folded(cell) in answers or read_eligible(cell) is not None)
             return meaning if said else None
         return None if mostly(lambda cell: cell.isdigit() and len(cell) > 1) else meaning
-    elif field in NUMBERS and meaning.rank and not holds_numbers(column):
+    elif (field in SIDES and meaning.rank and mostly(_could_be_standard_error)) or (
+        field in NUMBERS and meaning.rank and not holds_numbers(column)
+    ):
         return None
     # "Positive (%)" also heads "20 (16.7)".
     share = field == PREVALENCE and "prevalence" not in words_of(header) and scale_in(header)
@@ -149,6 +153,13 @@ def _borne_out(meaning: Meaning, column: Column, table: Table, mapping: Mapping)
 def holds_numbers(column: Column) -> bool:
     cells = glimpse(column)
     return 2 * sum(isinstance(read_cell(cell), Parts) for cell in cells) > len(cells)
+
+
+def _could_be_standard_error(cell: str) -> bool:
+    parts = read_cell(cell)
+    return (
+        isinstance(parts, Parts) and parts.value is not None and 0 < float(parts.value.digits) < 0.2
+    )
 
 
 def _is_interval(cell: str) -> bool:
@@ -183,6 +194,22 @@ def _holds_methods(
 
     methods = set(map(read, glimpse(column)))
     return None not in methods or (bool(methods - {None, "none"}) and mostly(read))
+
+
+def _find_validation_sizes(table: Table, meanings: dict[str, Meaning]) -> None:
+    """In "Sensitivity, n, Specificity, n", neither n is the number tested."""
+    names = list(table.headers)
+    order = [
+        "n"
+        if words_of(table.headers[name]) == ("n",)
+        else name in meanings and meanings[name].field
+        for name in names
+    ]
+    for at in range(len(order) - 2):
+        if order[at + 1] == "n" and {order[at], order[at + 2]} == set(SIDES):
+            for size in (at + 1, at + 3):
+                if order[size : size + 1] == ["n"]:
+                    meanings[names[size]] = Meaning(f"{order[size - 1]}_n")
 
 
 def _tell_n_from_capital_n(table: Table, meanings: dict[str, Meaning], settled: set[str]) -> None:

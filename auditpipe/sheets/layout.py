@@ -26,7 +26,7 @@ from auditpipe.sheets.text import (
     trimmed,
 )
 
-_UNITS = {"percent", "n", "number", "nofn", "95", "interval", "decimal", "years", "y", "yes"}
+_UNITS = {"percent", "n", "number", "nofn", "95", "interval", "decimal", "years"}
 
 
 @dataclass
@@ -170,7 +170,8 @@ def _find_header(rows: list[list[str]], score: HeaderScore) -> tuple[int, int, l
             continue
         joined = _join(above, below)
         only_units = top == best and all(_UNITS.issuperset(words_of(cell)) for cell in below)
-        bonus = 0.5 if only_units and any(map(words_of, below)) else 0
+        only_units &= set(map(folded, below)) != {"", "n"}  # A lone n can be a no.
+        bonus = 0.5 if only_units else 0
         if score(joined) + bonus > scores[best]:
             choices.append((score(joined) + 1, top, top + 1, joined))
     return max(choices, key=lambda choice: choice[0])[1:]
@@ -207,7 +208,7 @@ def _join(above: list[str], below: list[str]) -> list[str]:
     joined, group = [], ""
     for top, bottom in zip(above, below, strict=True):
         group = top or (group if bottom else "")
-        both = f"{group} {bottom}".strip()
+        both = f"{group} {bottom if words_of(bottom) else ''}".strip()
         own = recognise(bottom)
         speaks_for_itself = (
             own and own.field and len(bottom) > 2 and not (own.rank and own.field in NUMBERS)

@@ -15,7 +15,7 @@ from auditpipe.sheets.numbers import read_numbers
 from auditpipe.sheets.text import Column, Floats, listed, matching, quoted, rows_named
 
 _NOTE = re.compile(
-    r"[*†‡§¶¹²³⁴-⁹ᵃ-ᵪᶜ]|# [A-Za-z]|\(?[a-h]\)? [A-Za-z]+ \w+ \w"
+    r"[*†‡§¶¹²³⁴-⁹ᵃ-ᵪᶜ]|# [A-Za-z]|```|\(?[a-h]\)? [A-Za-z]+ \w+ \w"
     r"|(?i:(foot)?notes?|abbreviations?|sources?|legend|key|quelle|anmerkung(en)?)\b ?([:.]|$)"
     r"|(N/?[RADS]|Cr?I) ?[:,–-] ?(?i:no|confidence|credible)|[A-Za-z/.]{1,8} ?= ?[A-Za-z]"
 )

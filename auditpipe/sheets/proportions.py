@@ -58,7 +58,10 @@ class ProportionReader:
             scaling = self._prevalence_scale(name)
         self.draft.put(name, _fractions(numbers, scaling.percent), column)
         if scaling.reason:
-            self.table.decisions.append(f"{quoted(column.name)} was read as {scaling.reason}.")
+            signed = numbers.percent()
+            mixed = signed.any() and (~signed & (numbers.values() > 0)).any()
+            subject = f"{quoted(column.name)}{', where it has no % sign,' if mixed else ''}"
+            self.table.decisions.append(f"{subject} was read as {scaling.reason}.")
         if scaling.by_counts is not None and name == PREVALENCE:
             for percent, kind in ((True, "percentage"), (False, "fraction")):
                 self.draft.flag(

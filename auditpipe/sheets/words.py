@@ -57,12 +57,12 @@ _UNADJUSTED = (
 _WEIGHTING = (
     r"(re)?weight\w*|standardi[sz]\w+|post ?stratif\w+|rak(ed|ing)|ipw|mrp|gewichtet|age|sex|gender"
     r"|population|demograph\w+|race|ethnicity|region|geography|cluster\w*|design|non ?response"
-    r"|survey|sampling|census|income|education"
+    r"|census|income|education"
 )
 _FILLER = (
     r"for|by|and|or|to|the|of|with|only|on|was|were|made|applied|direct\w*|group\w*|effect|sample"
     r"|(sero)?prevalence|estimates?|proportion|data|method|inverse|probability|structure|household"
-    r"|distribution|reported|but|size"
+    r"|distribution|reported|but|size|survey|sampling"
 )
 _OTHER_THAN_TEST = re.compile(rf"\b({_UNADJUSTED}|{_WEIGHTING})\b")
 _HARMLESS = re.compile(rf"\b({_ADJUSTING}|{_FILLER})\b")

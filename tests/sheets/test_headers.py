@@ -70,6 +70,9 @@ def test_our_own_names_mean_themselves(read):
         ("Prevalence,SE\n5%,0.01", {"sensitivity": None}),
         ("Prevalence,Se,Sp\n5%,0.9,0.99", {"sensitivity": "Se", "specificity": "Sp"}),
         ("Prevalence,SE,Sens,Spec\n5%,0.01,0.9,0.99", {"sensitivity": "Sens"}),
+        ("Prevalence,SE,Specificity\n0.2,0.02,0.99", {"sensitivity": None}),
+        ("Prev,Sens,Spec,n\n5,90,99,120", {"tested": "n"}),
+        ("Prev,N,Sens,n,Spec,n\n5,120,90,30,99,200", {"tested": "N", "specificity_n": "n (2)"}),
         ("Prevalence,Sample\n5%,serum", {"tested": None}),
         ("Prevalence,Eligible,Included\n5%,1500,1200", {"eligible": None}),
         ("Prevalence,Method\n5%,ELISA\n6%,CLIA\n7%,None", {"method": None}),
@@ -181,6 +184,10 @@ def test_an_accuracy_that_was_not_recognised_is_a_warning(read):
     found = read("prevalence,Roche kit sensitivity claimed\n5%,90\n").findings
     assert list(found["code"]) == ["unused_column"]
     assert 'sensitivity = "Roche kit sensitivity claimed"' in found["problem"][0]
+
+
+def test_sensitivity_and_specificity_in_one_column_are_a_warning(read):
+    assert list(read("prevalence,Sens/Spec\n5%,90/99\n").findings["code"]) == ["unused_column"]
 
 
 def test_namesakes_of_different_years_are_different_papers(column):

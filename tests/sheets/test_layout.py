@@ -64,6 +64,10 @@ def test_a_row_of_units_belongs_to_the_header(column):
     assert column("Study,Prevalence,Sens\n,(%),(%)\nA,0.5,90\n", "reported_prevalence") == [0.005]
 
 
+def test_a_row_of_dashes_under_the_header_is_no_estimate(as_clean, clean):
+    as_clean(clean.replace("\n", "\n,-,-,-,-,-,\n", 1))
+
+
 def test_a_first_row_without_numbers_is_data(column):
     assert column("Study,Prevalence,Method\nA,NR,none\nB,5%,none\n", "study_id") == ["A", "B"]
     assert column("Study,eligible,Prevalence\n,n,\nB,y,5%\n", "eligible") == [False, True]

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from auditpipe.sheets import limits
 
@@ -110,6 +111,14 @@ def test_a_formatted_cell_far_away_is_ordinary_and_a_value_there_is_refused(read
 def test_a_workbook_that_unpacks_past_the_limit(monkeypatch, refusal):
     monkeypatch.setattr(limits, "WORKBOOK_BYTES", limits.WORKBOOK_BYTES._replace(most=9000))
     assert "when unpacked" in refusal(workbook())
+
+
+def test_a_long_text_counts_for_each_cell_that_shares_it(monkeypatch, refusal):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        book.add_worksheet().write_column(0, 0, ["ppv", *["x" * 10_000] * 20])
+    monkeypatch.setattr(limits, "WORKBOOK_BYTES", limits.WORKBOOK_BYTES._replace(most=99_000))
+    assert "when unpacked" in refusal(content.getvalue())
 
 
 def test_an_ods_cell_repeated_past_the_limit(refusal):

@@ -33,6 +33,8 @@ class TabFormats:
     """By column and row, the places by which the point moves before the % sign is shown."""
     texts: dict[tuple[int, int], str] = field(default_factory=dict)
     """By row and column, the text of cells that calamine would give wrongly or as empty."""
+    characters: int = 0
+    """Of text that the file stores once and the cells repeat."""
     merges: list[Merge] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
 
@@ -68,7 +70,7 @@ def xlsx_formats(archive: zipfile.ZipFile) -> dict[str, TabFormats]:
     tabs = {}
     for _, sheet in _elements(archive, "xl/workbook.xml", "sheet"):
         link = next(value for key, value in sheet.items() if key.endswith(":id"))
-        scan = _XlsxTab(styles, shared.raised)
+        scan = _XlsxTab(styles, shared)
         _parse(archive, targets[link], scan.start, scan.end, scan.text)
         tabs[sheet["name"]] = scan.formats
     return tabs
@@ -84,9 +86,9 @@ class _RichText:
     """Finds strings with raised digits: a count of 120 with the footnote 2 is not 1202."""
 
     def __init__(self) -> None:
-        self.raised: dict[str, str] = {}
+        self.raised: dict[int, str] = {}
         """By the string's position among the shared ones."""
-        self._count = 0
+        self.lengths: list[int] = []
         self._pieces: list[str] = []
         self._in_text = self._run_raised = self._any_raised = False
 
@@ -104,9 +106,9 @@ class _RichText:
         if tag == "r":
             self._run_raised = False
         elif tag == "si":
+            self.lengths.append(sum(map(len, self._pieces)))
             if whole := self.finish():
-                self.raised[str(self._count)] = whole
-            self._count += 1
+                self.raised[len(self.lengths) - 1] = whole
 
     def finish(self) -> str | None:
         whole = "".join(self._pieces) if self._any_raised else None
@@ -115,9 +117,9 @@ class _RichText:
 
 
 class _XlsxTab:
-    def __init__(self, styles: dict[str, int], raised: dict[str, str]) -> None:
+    def __init__(self, styles: dict[str, int], shared: _RichText) -> None:
         self.formats = TabFormats()
-        self._styles, self._raised = styles, raised
+        self._styles, self._shared = styles, shared
         self._row = self._column = -1
         self._cell: Attributes = {}
         self._value = self._open = ""
@@ -162,8 +164,9 @@ class _XlsxTab:
         kind, text = self._cell.get("t", "n"), None
         if kind == "e":
             text = self._value
-        elif kind == "s":
-            text = self._raised.get(self._value)
+        elif kind == "s" and self._value:
+            text = self._shared.raised.get(int(self._value))
+            self.formats.characters += self._shared.lengths[int(self._value)]
         elif self._inline:
             text = self._inline.finish()
         elif not self._value and kind == "n":
@@ -179,7 +182,7 @@ class _OdsTabs:
         self.tabs: dict[str, TabFormats] = {}
         self._name = name
         self._tab = TabFormats()
-        self._row = self._column = self._unpacked = self._comments = 0
+        self._row = self._column = self._comments = 0
         self._height = 1
         self._cell: Attributes | None = None
         self._shown: list[str] = []
@@ -231,8 +234,7 @@ class _OdsTabs:
         self._tab.reach(top + self._height - 1, left + width - 1)
         # A few bytes can repeat a cell a billion times.
         limits.WORKBOOK_CELLS.check(self._tab.rows * self._tab.columns, self._name)
-        self._unpacked += len(shown) * self._height * width
-        limits.WORKBOOK_BYTES.check(self._unpacked, self._name)
+        self._tab.characters += len(shown) * self._height * width
         kind = cell.get("office:value-type")
         replaced = cell.get("calcext:value-type") == "error" or self._any_raised
         if replaced or kind == "percentage" or (kind == "float" and shown.endswith("%")):

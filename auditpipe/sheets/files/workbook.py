@@ -14,6 +14,7 @@ from xml.parsers.expat import ExpatError
 import numpy as np
 from python_calamine import (
     CalamineError,
+    CalamineSheet,
     CalamineWorkbook,
     PasswordError,
     SheetTypeEnum,
@@ -40,6 +41,7 @@ def read_workbook(data: bytes, name: str, tab: str | None, score: HeaderScore) -
         for title, one in formats.items():
             if kind != "xlsx" or tab is None or folded(title) == folded(tab):
                 limits.WORKBOOK_CELLS.check(one.rows * one.columns, f"{name}, tab {quoted(title)},")
+                limits.WORKBOOK_BYTES.check(one.characters, f"{name}, tab {quoted(title)},")
         with CalamineWorkbook.from_filelike(io.BytesIO(data)) as book:
             tabs = [one for one in book.sheets_metadata if one.typ == SheetTypeEnum.WorkSheet]
             titles = [one.name for one in tabs]
@@ -48,7 +50,7 @@ def read_workbook(data: bytes, name: str, tab: str | None, score: HeaderScore) -
                 title, decisions = _tab_with_data(book, shown or titles, name, score)
             else:
                 title, decisions = _tab_named(tab, titles, name), []
-            grid = _grid(book, title, formats.get(title, TabFormats()), name)
+            grid = _grid(book.get_sheet_by_name(title), formats.get(title, TabFormats()), name)
     grid.read_as, grid.decisions = {"format": kind, "tab": title}, decisions + grid.decisions
     return grid
 
@@ -107,7 +109,9 @@ def _tab_with_data(
     for title in titles:
         top = [
             [_as_text(cell).strip() for cell in row[: limits.COLUMNS.most]]
-            for _, row in islice(_filled_rows(book, title), limits.HEADER_WITHIN + 1)
+            for _, row in islice(
+                _filled_rows(book.get_sheet_by_name(title)), limits.HEADER_WITHIN + 1
+            )
         ]
         # A row that names two columns or more is a header, and it counts most with rows below it.
         headers = [at for at, row in enumerate(top) if score(row) > 2 and score.suits(row)]
@@ -128,9 +132,8 @@ def _tab_with_data(
     return best, [f"Read the tab {quoted(best)}, and not {listed(others)}."] if others else []
 
 
-def _filled_rows(book: CalamineWorkbook, title: str) -> Iterator[tuple[int, list[object]]]:
+def _filled_rows(sheet: CalamineSheet) -> Iterator[tuple[int, list[object]]]:
     """Each row with its position, counted from 0, and its cells from column A."""
-    sheet = book.get_sheet_by_name(title)
     if sheet.start is None:
         return
     margin = [""] * sheet.start[1]
@@ -139,8 +142,8 @@ def _filled_rows(book: CalamineWorkbook, title: str) -> Iterator[tuple[int, list
             yield position, [*margin, *row]
 
 
-def _grid(book: CalamineWorkbook, title: str, formats: TabFormats, name: str) -> Grid:
-    rows = dict(_filled_rows(book, title))
+def _grid(sheet: CalamineSheet, formats: TabFormats, name: str) -> Grid:
+    rows = dict(_filled_rows(sheet))
     width = max(formats.columns, *map(len, rows.values()), 0)
     for (position, column), text in formats.texts.items():
         row = rows.setdefault(position, [])
@@ -158,7 +161,7 @@ def _grid(book: CalamineWorkbook, title: str, formats: TabFormats, name: str) ->
         columns.append(
             Column(strings(texts), np.array([not isinstance(one, str) for one in cells]))
         )
-    merged = book.get_sheet_by_name(title).merged_cell_ranges or []
+    merged = sheet.merged_cell_ranges or []
     merges = formats.merges or [Merge(*start, *end) for start, end in merged]
     hidden = np.array(sorted(formats.hidden & set(positions)), dtype=np.int64) + 1
     decisions = (

@@ -18,6 +18,7 @@ _FORMULA, _NUMBER, _BOOLEAN_OR_ERROR, _SHORT_NUMBER, _SHORT_NUMBERS = (
     0xBD,
 )
 _FONT, _STRINGS, _CONTINUE, _SHARED_STRING = 0x31, 0xFC, 0x3C, 0xFD
+_EXTENT = 0x200
 _EXCEL_97 = 0x600
 _ERRORS = {0x07: "#DIV/0!", 0x17: "#REF!", 0x1D: "#NAME?", 0x24: "#NUM!", 0x2A: "#N/A"}
 
@@ -53,16 +54,16 @@ def xls_formats(data: bytes) -> dict[str, TabFormats]:
         elif kind == _TAB:
             title = _string(body[7:], body[6]) if unicode else body[7:].decode("cp1252", "replace")
             starts[title] = unpack_from("<I", body)[0]
-    raised = dict(_raised_strings(shared, fonts)) if shared and any(fonts) else {}
-    return {title: _tab(stream, start, shifts, raised) for title, start in starts.items()}
+    texts = list(_shared_strings(shared, fonts)) if shared else []
+    return {title: _tab(stream, start, shifts, texts) for title, start in starts.items()}
 
 
-def _raised_strings(records: list[bytes], raised_fonts: list[bool]) -> Iterator[tuple[int, str]]:
-    """The shared strings with raised characters, by position. A string can span records."""
+def _shared_strings(records: list[bytes], raised_fonts: list[bool]) -> Iterator[tuple[int, str]]:
+    """Each string's length, and its text if it has raised digits. A string can span records."""
     data = b"".join(records)
     ends = list(accumulate(map(len, records)))
     at = 8
-    for position in range(unpack_from("<I", data, 4)[0]):
+    for _ in range(unpack_from("<I", data, 4)[0]):
         if at >= len(data):
             return
         length, flags = unpack_from("<HB", data, at)
@@ -86,18 +87,26 @@ def _raised_strings(records: list[bytes], raised_fonts: list[bool]) -> Iterator[
         for (start, font), (stop, _) in pairwise(changes):
             if font < len(raised_fonts) and raised_fonts[font]:
                 marked = marked[:start] + marked[start:stop].translate(RAISED) + marked[stop:]
-        if marked != text:
-            yield position, marked
+        yield len(text), "" if marked == text else marked
 
 
-def _tab(stream: bytes, start: int, shifts: list[int | None], raised: dict[int, str]) -> TabFormats:
+def _tab(
+    stream: bytes, start: int, shifts: list[int | None], texts: list[tuple[int, str]]
+) -> TabFormats:
     formats = TabFormats()
     for kind, body in _records(stream, start):
+        if kind == _EXTENT and len(body) == 14:
+            # Calamine reserves memory for the extent that is claimed.
+            _, rows, _, columns = unpack_from("<2I2H", body)
+            if rows > 65_536 or columns > 1024:
+                raise ValueError("larger than the format allows")
         if kind == _SHARED_STRING:
             row, column, _, position = unpack_from("<3HI", body)
             formats.reach(row, column)
-            if position in raised:
-                formats.texts[row, column] = raised[position]
+            length, raised = texts[position]
+            formats.characters += length
+            if raised:
+                formats.texts[row, column] = raised
         if kind not in (_FORMULA, _NUMBER, _BOOLEAN_OR_ERROR, _SHORT_NUMBER, _SHORT_NUMBERS):
             continue
         row, first, style = unpack_from("<3H", body)
