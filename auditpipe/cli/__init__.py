@@ -1,5 +1,6 @@
 """The command line. Commands import what they need when they run, so that help is instant."""
 
+import gc
 import os
 import signal
 from typing import Annotated, Any
@@ -76,6 +77,11 @@ def main() -> None:
     prepare_streams()
     # Our matrices are small: a pool of BLAS threads would only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading the libraries makes many lasting objects, and sweeping them often is slow.
+    gc.set_threshold(200_000, 20, 100)
     # A request to stop tidies up as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    app(prog_name="auditpipe")
+    try:
+        app(prog_name="auditpipe")
+    finally:
+        gc.freeze()

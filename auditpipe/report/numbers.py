@@ -3,11 +3,13 @@
 import math
 from collections.abc import Sequence
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 
 BLANK = "–"
 _MOST_DIGITS = 6
 
 
+@lru_cache(maxsize=4096)
 def _hundredfold(value: float, digits: int) -> Decimal:
     # Twelve places first, so that a tie such as 0.0125 rounds the same however it was computed.
     exact = Decimal(f"{value:.12f}").scaleb(2)
@@ -16,6 +18,8 @@ def _hundredfold(value: float, digits: int) -> Decimal:
 
 def _clear_of(value: float, digits: int, landmarks: Sequence[float]) -> Decimal:
     """Rounded with just enough digits to stay on its own side of every landmark."""
+    if all(abs(value - mark) > 0.01 * 10.0**-digits for mark in landmarks):
+        return _hundredfold(value, digits)
     marks = [_hundredfold(mark, 10) for mark in landmarks]
     exact = _hundredfold(value, 10)
     while True:
@@ -34,6 +38,7 @@ def percent(value: float, digits: int = 1) -> str:
     return f"{_clear_of(value, digits, (0, 1)):f}%".replace("-", "−")
 
 
+@lru_cache(maxsize=4096)
 def stated_percent(value: float) -> str:
     """A figure that someone gave, such as an accuracy or a setting: `99.57%`, `90%`."""
     if math.isnan(value):

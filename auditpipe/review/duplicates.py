@@ -5,7 +5,7 @@ import pandas as pd
 
 from auditpipe.review.columns import Codes, Mask, floats, is_true
 
-_FIGURES = ["tested", "positives", "reported_prevalence", "sensitivity", "specificity", "method"]
+_NUMBERS = ["tested", "positives", "reported_prevalence", "sensitivity", "specificity"]
 _LIMITS = ["reported_lower", "reported_upper"]
 # Smaller studies, and studies that found nobody, often match another paper by chance.
 _TELLING_SIZE = 100
@@ -19,11 +19,12 @@ def earlier_twins(table: pd.DataFrame, other_columns: pd.DataFrame, rows: Mask) 
     """
     twins = np.full(len(table), -1, dtype=np.intp)
     rows = rows & is_true(table["tested"].notna())
-    figures = table.loc[rows, _FIGURES + _LIMITS]
-    figures = figures[figures.duplicated(keep=False)]
-    at = figures.index.to_numpy()
+    # Equal rows have equal sums, so one column finds the few that are worth comparing.
+    sums = sum(np.nan_to_num(floats(table, name)) * np.pi**n for n, name in enumerate(_NUMBERS))
+    at = np.flatnonzero(rows)[pd.Series(np.asarray(sums)[rows]).duplicated(keep=False)]
     if not len(at):
         return twins
+    figures = table[[*_NUMBERS, *_LIMITS, "method"]].iloc[at]
 
     first = _first_alike(figures)
     paper = pd.factorize(table["study_id"].iloc[at])[0]

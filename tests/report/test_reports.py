@@ -13,7 +13,7 @@ from markdown_it import MarkdownIt
 from PIL import Image
 
 import auditpipe
-from auditpipe.report import explorer, workbook
+from auditpipe.report import explorer, tables, workbook
 from auditpipe.report.text import markdown
 
 IDS = ["<b>A</b> & co", "=1+1", "C | D $x_1$ {{7*7}}", "007"]
@@ -170,3 +170,10 @@ def test_the_serotracker_page_is_light_and_states_its_condition(real, tmp_path):
     page = (tmp_path / "report.html").read_bytes()
     assert len(page) < 5_000_000
     assert b"for 1,604 papers the sheet does not state" in page.split(b"<nav")[0]
+
+
+def test_a_csv_file_written_in_pieces_is_whole_and_in_order(cases, tmp_path, monkeypatch):
+    sheet = pd.concat([pd.read_csv(cases / "markup.csv", dtype=str)] * 9)
+    whole = (written(tmp_path, sheet, formats="csv") / "audit.csv").read_bytes()
+    monkeypatch.setattr(tables, "_ROWS_A_PIECE", 3)
+    assert (written(tmp_path, sheet, formats="csv") / "audit.csv").read_bytes() == whole
