@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection
 from auditpipe.errors import InputError, did_you_mean
 from auditpipe.sheets.bare_limits import owners_of_limits
 from auditpipe.sheets.cells import Parts, read_cell
-from auditpipe.sheets.fields import INTERVAL_OF, LIMITS_OF, NUMBERS, PREVALENCE, SIDES
+from auditpipe.sheets.fields import FIELDS, INTERVAL_OF, LIMITS_OF, NUMBERS, PREVALENCE, SIDES
 from auditpipe.sheets.headers import Meaning, recognise, scale_in, words_of
 from auditpipe.sheets.layout import Table
 from auditpipe.sheets.mapping import Mapping
@@ -128,7 +128,7 @@ def _borne_out(meaning: Meaning, column: Column, table: Table, mapping: Mapping)
 
     if meaning.part == "interval" and field:
         # "Prevalence (95% CI)" usually heads estimates, and "Prevalence 95% CI" limits.
-        with_estimates = holds_numbers(column) or "(" in header
+        with_estimates = "(" in header or (header not in FIELDS and holds_numbers(column))
         if with_estimates and not mostly(_is_interval, if_empty=True):
             meaning = meaning._replace(part="")
     elif field == "method":

@@ -38,6 +38,7 @@ _PHRASES = [
         (r"\(\s*(0 ?[-–] ?1|proportion|fraction|decimal)\s*\)", " decimal "),
         (r"\b[nx] ?/ ?n\b", " nofn "),
         (r"\+ve\b|\+(?=\s*\)?$)", " positive "),
+        (r"\bas a\b", " "),
         (r"#", " number "),
         (r"‰", " per mille "),
     )

@@ -13,6 +13,7 @@ from auditpipe.sheets.headers import recognise
 from auditpipe.sheets.layout import Table, no_rows
 from auditpipe.sheets.numbers import read_numbers
 from auditpipe.sheets.text import Column, Floats, listed, matching, quoted, rows_named
+from auditpipe.sheets.words import read_eligible
 
 _NOTE = re.compile(
     r"[*†‡§¶¹²³⁴-⁹ᵃ-ᵪᶜ]|# [A-Za-z]|```|\(?[a-h]\)? [A-Za-z]+ \w+ \w"
@@ -42,7 +43,7 @@ def _leave_out_further_headers(table: Table, assigned: dict[str, str]) -> None:
     moved = np.zeros(len(table), dtype=bool)
     for field in (field for field in assigned if field in NUMBERS):
         column = table.column(assigned[field])
-        wordy = np.flatnonzero(matching(column.words, r"^\pL.{0,60}$"))
+        wordy = np.flatnonzero(matching(column.words, r"^\pL.{1,60}$"))
         own = recognise(table.headers[column.name])
         for code, word in zip(
             wordy[:1000], column.words.take(wordy[:1000]).to_pylist(), strict=True
@@ -79,7 +80,7 @@ def _leave_out_notes(table: Table, assigned: dict[str, str]) -> None:
         marked = bool(_NOTE.match(line)) and not _CITATION.fullmatch(line)
         # In a CSV file, the commas of a note spread it over several cells.
         answered = [cells[name] for name in answers if name in cells]
-        if any(_FIGURE.match(cell) for cell in answered) or (
+        if any(_FIGURE.match(cell) or read_eligible(cell) is not None for cell in answered) or (
             answered and len(cells) > 1 and not marked
         ):
             break
@@ -140,11 +141,8 @@ def _leave_out_totals(table: Table, assigned: dict[str, str]) -> list[pd.DataFra
         ):
             totals.append(row)
             skipped += np.nan_to_num(own)
-    kept = [
-        row
-        for row, (column, label) in labels.items()
-        if label and column is ids and row not in set(totals)
-    ]
+    named = {row for row, (column, label) in labels.items() if label and column is ids}
+    kept = sorted(named - set(totals))
     if kept:
         table.decisions.append(
             f"Kept as estimates, since their counts are not the sum of the rows above: "

@@ -37,7 +37,7 @@ reason reasons
 WORDS = {word: line.split()[0] for line in _SYNONYMS.strip().splitlines() for word in line.split()}
 
 _NOISE = """
-of the for in by to and as a with who was were is used reported overall point value values 95 rate
+of the for in by to and as with who was were is used reported overall point value values 95 rate
 sero serum serological serology antibody antibodies igg sars cov sarscov2 covid anti yes y
 """
 NOISE = frozenset(_NOISE.split())

@@ -59,14 +59,20 @@ def refusal(read):
     return refusal
 
 
+@pytest.fixture(scope="session")
+def clean_table(cases):
+    return read_review([cases / "clean.csv"], settings_from()).table[list(INPUT_COLUMNS)]
+
+
 @pytest.fixture
-def as_clean(read, cases):
+def as_clean(read, clean_table):
     """Asserts that a sheet is understood as clean.csv is, with no finding."""
 
     def as_clean(sheet, **options):
-        found, wanted = read(sheet, **options), read(cases / "clean.csv")
-        names = list(INPUT_COLUMNS)
-        pd.testing.assert_frame_equal(found.table[names], wanted.table[names], check_exact=True)
+        found = read(sheet, **options)
+        pd.testing.assert_frame_equal(
+            found.table[clean_table.columns], clean_table, check_exact=True
+        )
         assert found.findings.empty
         return found
 

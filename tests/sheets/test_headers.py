@@ -39,7 +39,8 @@ SPELLINGS = {
     "ppv": ["PPV", "Positive predictive value (%)"],
     "exclusion_reason": ["Reason for exclusion"],
     None: [
-        "No.", "Year", "Age", "Population", "Prevalence per 1000", "Prevalence (per 100,000)",
+        "No.", "Year", "n/a", "NR", "#N/A",
+        "Age", "Population", "Prevalence per 1000", "Prevalence (per 100,000)",
         "Prevalence SE", "Prevalence (SE)", "Sensitivity analysis", "Prevalence ratio", "Negatives",
         "Female (%)", "n (female)", "Expected prevalence", "Sampling method", "Test type",
         "Population adjustment", "Species", "Season", "Notes", "p", "Tested (%)", "Lower age",

@@ -37,6 +37,11 @@ def test_a_repeated_header(as_clean, clean, respell):
     assert list(result.table["source_row"]) == [2, 3, 5, 6, 7]
 
 
+@pytest.mark.parametrize("marker", ["n/a", "N", "NR", "see text"])
+def test_a_row_of_markers_is_no_header(read, marker):
+    assert len(read(f"prev,sens,spec\n5,{marker},{marker}\n6,90,99\n").table) == 2
+
+
 def test_a_second_table_in_another_order_is_refused(refusal):
     assert "row 3" in refusal("prev,sens,spec\n5,90,99\nprev,spec,sens\n5,99,90\n")
 
@@ -176,6 +181,10 @@ def test_notes_below_the_table_are_left_out_and_said_so(read, notes):
 )
 def test_a_paper_without_figures_is_no_note(read, row):
     assert len(read(ROWS + row).table) == 3
+
+
+def test_an_excluded_paper_is_no_note(read):
+    assert len(read("study,eligible,prev\nA,yes,5%\n* B = a review,no,\n").table) == 2
 
 
 def test_records_need_none_of_our_columns(write):

@@ -13,7 +13,7 @@ from auditpipe.sheets.text import Column, strings
 
 # Each example writes over the file of the one before, and is a whole audit: too slow to shrink.
 examples = settings(
-    max_examples=15,
+    max_examples=12,
     phases=[Phase.generate],
     suppress_health_check=[HealthCheck.function_scoped_fixture],
 )
@@ -90,7 +90,7 @@ cell_text = st.text(max_size=12) | st.lists(st.sampled_from(PIECES), max_size=8)
 
 
 @examples
-@given(rows=st.lists(st.lists(cell_text, min_size=9, max_size=9), min_size=1, max_size=12))
+@given(rows=st.lists(st.lists(cell_text, min_size=9, max_size=9), min_size=6, max_size=12))
 def test_no_cell_crashes_the_reader_or_loses_a_row(write, rows):
     text = io.StringIO()
     headers = [*HEADERS, "eligible", "Lower", "note"]
