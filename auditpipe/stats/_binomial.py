@@ -8,7 +8,7 @@ from scipy.special import betainc
 
 from auditpipe.stats._arguments import Bools, Floats, Interval, as_whole_counts, clipped
 
-_HALVINGS = 40
+_HALVINGS = 32
 
 
 def at_least(k: Floats, n: Floats, p: Floats) -> Floats:

@@ -96,6 +96,13 @@ def exact_p_values(method, x, n, proportions):
     return (mass * (rank <= rank[:, [x]] * (1 + 1e-12))).sum(axis=1)
 
 
+def arguments_of(rows):
+    """x, n, Se, Sp and the panel sizes, from a reference table that has validation counts."""
+    se = rows.sensitivity_correct / rows.sensitivity_n
+    sp = rows.specificity_correct / rows.specificity_n
+    return rows.positives, rows.tested, se, sp, rows.sensitivity_n, rows.specificity_n
+
+
 def awkward_studies(count, seed):
     """Rows of x, n, Se, Sp and the panel sizes, with far more extremes than real sheets have."""
     rng = np.random.default_rng(seed)

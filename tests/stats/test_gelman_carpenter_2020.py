@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import beta
 
 from auditpipe import stats
-from tests.stats.oracles import awkward_studies, sampled_posterior
+from tests.stats.oracles import arguments_of, awkward_studies, sampled_posterior
 
 HARD = {
     "only sensitivity is known": (80, 300, 0.93, 0.9, inf, 150),
@@ -26,14 +26,7 @@ HARD = {
 
 def test_dense_quadrature(reference):
     rows = pd.read_csv(reference / "uncertain_accuracy.csv")
-    posterior = stats.bayes(
-        rows.positives,
-        rows.tested,
-        rows.sensitivity_correct / rows.sensitivity_n,
-        rows.specificity_correct / rows.specificity_n,
-        rows.sensitivity_n,
-        rows.specificity_n,
-    )
+    posterior = stats.bayes(*arguments_of(rows))
     expected = rows.bayes_median, rows.bayes_lower, rows.bayes_upper
     assert_allclose(posterior[:3], expected, rtol=0, atol=2e-5)
 

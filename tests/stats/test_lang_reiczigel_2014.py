@@ -4,18 +4,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 from auditpipe import stats
+from tests.stats.oracles import arguments_of
 
 
 def test_asht(reference):
     rows = pd.read_csv(reference / "uncertain_accuracy.csv")
-    limits = stats.lang_reiczigel(
-        rows.positives,
-        rows.tested,
-        rows.sensitivity_correct / rows.sensitivity_n,
-        rows.specificity_correct / rows.specificity_n,
-        rows.sensitivity_n,
-        rows.specificity_n,
-    )
+    limits = stats.lang_reiczigel(*arguments_of(rows))
     expected = rows.lang_reiczigel_lower, rows.lang_reiczigel_upper
     assert_allclose(limits, expected, rtol=0, atol=1e-8)
 

@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from auditpipe.report.figures.style import GREY, INK, SKY, VERMILION, new_figure, picture
+from auditpipe.report.figures.style import INK, SKY, new_figure, picture
 from auditpipe.report.numbers import count, percent, percent_range
 from auditpipe.review.simulation import Floats, Simulation
 
@@ -66,7 +66,7 @@ def true_against_corrected(simulation: Simulation) -> Figure:
     for axes, name in zip(panels, ("corrected", "corrected_nominal"), strict=True):
         corrected = 100 * getattr(surveys, name)[:_POINTS]
         label = f"The first {count(len(true))} surveys"
-        axes.plot(true, corrected, ".", color=GREY, markersize=2.5, alpha=0.5, label=label)
+        axes.plot(true, corrected, ".", color=SKY, markersize=2.5, alpha=0.7, label=label)
         axes.set(title=_TITLES[name], xlabel="True prevalence in the sample (%)")
         axes.set_xlim(-0.02 * ends[1], ends[1])
         if fit := simulation.summary["regression"][name]:
@@ -96,7 +96,7 @@ def _histogram(axes: Axes, values: Floats, lattice: float, low: float, high: flo
 
 def _regression(axes: Axes, fit: dict[str, Any], ends: Floats) -> None:
     line, band = fit["slope"] * ends, 100 * fit["band"]
-    axes.plot(ends, line, color=VERMILION, label="Regression through the origin")
+    axes.plot(ends, line, color=INK, label="Regression through the origin")
     axes.plot(ends, line - band, color=INK, ls="dashed", linewidth=1, label="95% prediction band")
     axes.plot(ends, line + band, color=INK, ls="dashed", linewidth=1)
     axes.text(
