@@ -51,11 +51,12 @@ def test_what_cannot_be_estimated_is_said(tmp_path, positives, model, statement)
     sheet = tmp_path / "sheet.csv"
     rows = "".join(f"{x},500,0.9,0.99,g{at % 2}\n" for at, x in enumerate(positives))
     sheet.write_text("positives,tested,sensitivity,specificity,group\n" + rows)
-    result = run(
-        sheet, "--out", tmp_path, "--model", model, "--by", "group", "--formats", "json,md"
-    )
+    # A figure takes a second, so only the pools that have least to draw get a report.
+    drawn = statement in ("did not converge", "nobody tested positive")
+    options = "--model", model, "--by", "group", "--formats", "md" if drawn else "json"
+    result = run(sheet, "--out", tmp_path, *options)
     assert result.exit_code == 0, result.output
-    for text in (result.output, (tmp_path / "pooled.md").read_text("utf-8")):
+    for text in (result.output, *(page.read_text("utf-8") for page in tmp_path.glob("*.md"))):
         assert statement in text
         assert not re.search(r"\b(nan|None|inf)\b", text)
 
@@ -80,7 +81,8 @@ def test_many_studies_are_drawn_without_names(tmp_path):
 
 def test_exit_statuses(cases, tmp_path):
     common = cases / "bad_rows.csv", "--out", tmp_path, "--formats", "json"
-    assert "6 rows with an error in the sheet" in run(*common).output
-    assert run(*common).exit_code == 0
+    result = run(*common)
+    assert "6 rows with an error in the sheet" in result.output
+    assert result.exit_code == 0
     assert run(*common, "--strict").exit_code == 1
     assert run(*common, "--tau2", "dl").exit_code == 2

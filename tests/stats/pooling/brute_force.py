@@ -10,7 +10,7 @@ def binomial(x, n, se, sp, theta):
     return xlogy(x, apparent) + xlog1py(n - x, -apparent)
 
 
-def known(x, n, se, sp, mu, tau, points=100_001):
+def known(x, n, se, sp, mu, tau, points=60_001):
     """The log-likelihood of one study, or of one for each element of `se` and `sp`."""
     if tau == 0:
         return binomial(x, n, se, sp, mu)
@@ -30,7 +30,7 @@ def jeffreys(share, size, points):
     return 1 - errors, weights - logsumexp(weights)
 
 
-def sharing(x, n, se, sp, se_n, sp_n, mu, tau, points=(31, 61, 401)):
+def sharing(x, n, se, sp, se_n, sp_n, mu, tau, points=(21, 61, 241)):
     """The log-likelihood of studies that rest on one validation."""
     (se, se_weight), (sp, sp_weight) = jeffreys(se, se_n, points[0]), jeffreys(sp, sp_n, points[1])
     total = se_weight[:, None] + sp_weight

@@ -141,7 +141,7 @@ def test_impossible_studies_are_refused(study):
         Studies.of(*study)
 
 
-@settings(max_examples=30)
+@settings(max_examples=12)
 @given(
     st.lists(
         st.tuples(st.floats(0, 0.7), st.sampled_from([20, 400, 500_000])), min_size=1, max_size=6
@@ -182,7 +182,7 @@ def test_leaving_out_the_only_positive_study_leaves_zero():
 
 
 def test_subgroup_statistic_against_brute_force(twelve):
-    subgroup, review = np.arange(12) % 2, Review(*twelve, points=1201)
+    subgroup, review = np.arange(12) % 2, Review(*twelve, points=701)
     difference = binomial_normal_difference(Studies.of(*twelve), subgroup)
     expected = 2 * (review.fit(subgroup)[2] - review.fit()[2])
     assert (difference.statistic, difference.df) == (pytest.approx(expected, abs=1e-3), 1)

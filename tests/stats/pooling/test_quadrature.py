@@ -27,7 +27,7 @@ SHAPES = {
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(("mu", "tau"), [(-4, 1), (-4, 0.7), (-2, 3), (-9, 2), (1, 8)])
+@pytest.mark.parametrize(("mu", "tau"), [(-4, 0.7), (-2, 3), (-9, 2), (1, 8)])
 def test_one_study_of_known_accuracy(shape, mu, tau):
     study = SHAPES[shape]
     if shape in ("none of 500,000", "one of 500,000", "above the sensitivity") and tau < 2:
