@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from auditpipe.stats._arguments import Floats
 
 _DEGREE = 12
-_SPLIT = np.linspace(0, 1, 4)
-_MOST_ROUNDS = 30
+_SPLIT = np.linspace(0, 1, 3)
+_MOST_ROUNDS = 50
 _MOST_PANELS = 400
 
 # The nodes include both ends of a panel, so a step cannot hide between a node and an end.
