@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 
 from auditpipe import progress, stats
+from auditpipe.errors import InputError
 from auditpipe.review.columns import Codes, Floats, Mask, floats, known, spread, words
 from auditpipe.review.evidence import Evidence
 from auditpipe.review.triage import Triage
@@ -88,8 +89,6 @@ class _Sample:
             lower, upper = stats.wilson(*counts, level=level)
         else:
             exact = getattr(stats, method.replace("-", "_"))
-            # Limits can imply a sample of less than one person.
-            counts[1] = np.maximum(counts[1], 1)
             lower, upper = _in_batches(
                 "Exact limits", lambda *part: exact(*part, level=level), counts, 10 * _BATCH
             )
@@ -98,13 +97,15 @@ class _Sample:
     @cached_property
     def posterior(self) -> stats.Posterior:
         level, tolerance = self._settings.level, self._settings.tolerance
-        return stats.Posterior(
-            *_in_batches(
-                "Posteriors",
-                lambda *part: stats.bayes(*part, level=level, tolerance=tolerance),
-                [*self.counts, *self.accuracy, *self.sizes],
-            )
-        )
+        bayes = partial(stats.bayes, level=level, tolerance=tolerance)
+        row = [*self.counts, *self.accuracy, *self.sizes]
+        try:
+            return stats.Posterior(*_in_batches("Posteriors", bayes, row))
+        except ArithmeticError as error:
+            raise InputError(
+                "A posterior could not be computed accurately, which can happen with a test that "
+                "is barely better than chance. Choose a lower --level, or another method."
+            ) from error
 
 
 def correct(
@@ -136,6 +137,10 @@ def correct(
     def got(names: tuple[str, ...]) -> Mask:
         return np.isin(method, [_INTERVALS.index(name) for name in names])
 
+    as_known = ~(validated[0] & validated[1]) | got(_KNOWN_ACCURACY)
+    if settings.interval == "delta":
+        # The binomial variance of 48 out of 48 is zero.
+        as_known |= (evidence.sensitivity.variance() == 0) | (evidence.specificity.variance() == 0)
     is_bayesian = "bayes" in (settings.estimator, settings.interval)
     return Correction(
         prevalence=prevalence,
@@ -147,8 +152,7 @@ def correct(
         estimator=words(estimator, _ESTIMATORS),
         interval_method=words(method, _INTERVALS),
         fell_back=rows.assessed & (estimator != _ESTIMATORS.index(settings.estimator)),
-        accuracy_treated_as_known=rows.assessed
-        & (~(validated[0] & validated[1]) | got(_KNOWN_ACCURACY)),
+        accuracy_treated_as_known=rows.assessed & as_known,
         count_rounded=got(_EXACT) & (spread(sized, sample.is_whole) == 0),
     )
 

@@ -117,6 +117,14 @@ class _Checks:
     def predictive_values(self) -> _Batches:
         if not (self.table["ppv"].count() or self.table["npv"].count()):
             return
+        for name, side in (("ppv", "specificity"), ("npv", "sensitivity")):
+            flawless = self.rows.informative & (getattr(self.evidence, side).span.low == 1)
+            yield self._warn(
+                "predictive_value_disagrees",
+                flawless & (rounded(floats(self.table, name)).high < 1),
+                name,
+                f"would be 100% with a {side} of exactly 100%. {_CHECK}",
+            )
         implied = implied_prevalences(self.table, self.evidence, self.rows)
         corrected = self._corrected(self.estimate, self.rows.assessed)
         conflict = implied["ppv"].apart_from(implied["npv"])

@@ -73,6 +73,11 @@ CASES = [
             RG | {"reported_prevalence": "0%", "positives": "2"},
         ],
     ),
+    (
+        "predictive_value_disagrees",
+        {"specificity": "48/48", "ppv": "99%"},
+        [{"specificity": "48/48", "ppv": "100%"}, {"specificity": "100%", "ppv": "99%"}],
+    ),
     ("method_not_stated", {"method": ""}, [{}, {"method": "", "eligible": "no"}]),
     ("accuracy_treated_as_known", {"sensitivity": "96/100"}, [PANELS]),
     ("small_validation", {"sensitivity": "95/99"}, [{"sensitivity": "96/100"}, {}]),
@@ -112,6 +117,8 @@ OPTION_CASES = [
         NO_COUNT | {"tested": "", "reported_prevalence": "20%"},
         {},
     ),
+    ("accuracy_treated_as_known", {"interval": "delta"}, PANELS | {"specificity": "48/48"}, PANELS),
+    ("accuracy_treated_as_known", {"estimator": "bayes"}, {}, PANELS),
     ("count_rounded", {"interval": "blaker"}, NO_COUNT | {"reported_prevalence": "20.05%"}, {}),
 ]
 HEADER = "study_id,positives,tested,reported_prevalence,sensitivity,specificity"
