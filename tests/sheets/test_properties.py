@@ -15,7 +15,7 @@ from auditpipe.sheets.text import Column, strings
 examples = settings(
     max_examples=12,
     phases=[Phase.generate],
-    suppress_health_check=[HealthCheck.function_scoped_fixture],
+    suppress_health_check=[HealthCheck.function_scoped_fixture, HealthCheck.too_slow],
 )
 HEADERS = [
     "study_id",
