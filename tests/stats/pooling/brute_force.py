@@ -30,7 +30,7 @@ def jeffreys(share, size, points):
     return 1 - errors, weights - logsumexp(weights)
 
 
-def sharing(x, n, se, sp, se_n, sp_n, mu, tau, points=(21, 61, 241)):
+def sharing(x, n, se, sp, se_n, sp_n, mu, tau, points=(31, 61, 401)):
     """The log-likelihood of studies that rest on one validation."""
     (se, se_weight), (sp, sp_weight) = jeffreys(se, se_n, points[0]), jeffreys(sp, sp_n, points[1])
     total = se_weight[:, None] + sp_weight
