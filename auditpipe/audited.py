@@ -1,6 +1,7 @@
 """`auditpipe.audit`: the whole job, from sheets to results that can be written."""
 
 from collections.abc import Iterable
+from copy import deepcopy
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -19,7 +20,7 @@ Source = str | PathLike[str] | pd.DataFrame
 
 
 class Audit:
-    """The results of `audit`. Changing a table that it gives out does not change what it writes."""
+    """The results of `audit`. Changing what it gives out does not change what it writes."""
 
     def __init__(self, review: Review) -> None:
         self._review = review
@@ -29,7 +30,7 @@ class Audit:
         """One row for each paper, as in papers.csv."""
         self.findings: pd.DataFrame = review.findings.copy(deep=False)
         """The errors and warnings, as in findings.csv."""
-        self.summary: dict[str, Any] = review.summary
+        self.summary: dict[str, Any] = deepcopy(review.summary)
         """The content of summary.json."""
 
     def write(self, directory: str | PathLike[str]) -> list[Path]:
