@@ -12,7 +12,7 @@ from auditpipe import progress
 from auditpipe.errors import InputError
 from auditpipe.report.outputs import audit_files
 from auditpipe.report.publish import publish
-from auditpipe.review import Review, review_extraction
+from auditpipe.review.assemble import Review, review_extraction
 from auditpipe.settings import Settings, settings_from
 from auditpipe.sheets import read_review
 

@@ -13,7 +13,7 @@ from auditpipe.errors import InputError
 from auditpipe.report.pooled_prose import nothing_to_pool
 from auditpipe.report.pooled_report import POOL_FORMATS, pooled_files
 from auditpipe.report.publish import publish
-from auditpipe.review import Review
+from auditpipe.review.assemble import Review
 from auditpipe.review.pooling import pool_review
 from auditpipe.review.pooling_settings import PoolSettings, pool_settings_from
 from auditpipe.settings import Settings, settings_from

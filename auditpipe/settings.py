@@ -41,6 +41,10 @@ class Settings:
     formats: tuple[str, ...] = FORMATS
     strict: bool = False
 
+    @property
+    def has_reports(self) -> bool:
+        return "html" in self.formats or "md" in self.formats
+
 
 def settings_from(**options: Any) -> Settings:
     """Check and convert options as a user gives them. `None` leaves the default."""

@@ -27,6 +27,9 @@ METHODS = ("none", "rogan_gladen", "bayesian", "bootstrap", "other")
 ACCURACY_SOURCES = ("manufacturer", "independent", "in_house", "relative")
 ACCURACY_ORIGINS = ("sheet", "assays", "assumed")
 
+# The sizes of bias that every review counts, whatever its tolerance.
+THRESHOLDS = (0.01, 0.025, 0.05)
+
 # A row takes the first status that applies.
 STATUSES = (
     "excluded",

@@ -1,5 +1,6 @@
 """`auditpipe audit`: the main job."""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -38,7 +39,10 @@ def command(
     chosen = {name: value for name, value in locals().items() if name not in ("sheets", "out")}
     settings = settings_from(**chosen)
     folder = (out or options.default_folder(sheets)).expanduser()
-    with showing_progress():
+    from auditpipe.report.drawing import second_process
+
+    drawing = second_process(settings.tolerance) if settings.has_reports else nullcontext()
+    with drawing, showing_progress():
         from auditpipe.audited import Audit, run_review
 
         result = Audit(run_review([path.expanduser() for path in sheets], settings))

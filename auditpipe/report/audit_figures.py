@@ -1,58 +1,62 @@
 """Which figures a report has, and their captions."""
 
 from collections.abc import Callable
-from functools import partial
 
-from auditpipe import progress
 from auditpipe.report import rows
 from auditpipe.report.document import Figure
-from auditpipe.report.figures import estimates, flow, guide
+from auditpipe.report.drawing import Drawing, begin, general_drawings
 from auditpipe.report.numbers import count, stated_percent
-from auditpipe.report.picture import Picture
-from auditpipe.review import Review
+from auditpipe.review.assemble import Review
 
 _MOST_SHIFTS = 15
 _LONGEST_LABEL = 38
-_DRAWN = [
-    "apparent_prevalence",
-    "corrected_prevalence",
-    "expected_bias",
-    "within_tolerance",
-    "accuracy_in_doubt",
-]
+_DRAWN = {
+    "apparent_prevalence": float,
+    "corrected_prevalence": float,
+    "expected_bias": float,
+    "within_tolerance": bool,
+    "accuracy_in_doubt": bool,
+}
 
-_Plan = dict[str, tuple[str, Callable[[], Picture]]]
+_Plan = dict[str, tuple[str, Drawing]]
 
 
-def audit_figures(review: Review) -> dict[str, Figure]:
+def begin_figures(review: Review) -> Callable[[], dict[str, Figure]]:
+    """Set the drawing going; the function returned waits for the figures."""
     plan = _always(review) | _of_assessed(review) | _of_shifts(review)
-    return {
-        name: Figure(name, caption, draw())
-        for name, (caption, draw) in progress.track("Drawing", list(plan.items()))
+    pictures = begin([drawing for _, drawing in plan.values()])
+    return lambda: {
+        name: Figure(name, plan[name][0], picture)
+        for name, picture in zip(plan, pictures(), strict=True)
     }
 
 
 def _always(review: Review) -> _Plan:
+    bias, tolerable = general_drawings(review.settings.tolerance)
     return {
-        "funnel": ("The flow of papers through the review.", partial(flow.flow, review.summary)),
+        "funnel": (
+            "The flow of papers through the review.",
+            Drawing("flow", "flow", (review.summary,)),
+        ),
         "bias_by_prevalence": (
             "The expected bias of an unadjusted estimate, in percentage points, by true prevalence "
             "and accuracy. The band is the tolerance. After Figure 1 of Haile (2023).",
-            partial(guide.bias_by_prevalence, review.settings.tolerance),
+            bias,
         ),
         "tolerable_prevalence": (
             "The true prevalences at which an unadjusted estimate is within 1, 2.5 and 5 "
             "percentage points, for nine tests. After Figure 2 of Haile (2023).",
-            guide.tolerable_prevalence,
+            tolerable,
         ),
     }
 
 
 def _of_assessed(review: Review) -> _Plan:
-    assessed = review.estimates.loc[review.estimates["expected_bias"].notna(), _DRAWN]
+    assessed = review.estimates.loc[review.estimates["expected_bias"].notna(), list(_DRAWN)]
     if assessed.empty:
         return {}
-    tolerance = review.settings.tolerance
+    columns = {name: assessed[name].to_numpy(kind) for name, kind in _DRAWN.items()}
+    arguments = columns, review.settings.tolerance
     which = f"the {count(len(assessed))} assessed estimates"
     if len(assessed) == 1:
         which = "the one assessed estimate"
@@ -61,11 +65,11 @@ def _of_assessed(review: Review) -> _Plan:
             f"Reported and corrected prevalence of {which}. Below the diagonal, correction lowers "
             "the estimate. The verdict rests on the expected bias, so a mark near the edge of the "
             "band can lie on its other side.",
-            partial(estimates.reported_against_corrected, assessed, tolerance),
+            Drawing("estimates", "reported_against_corrected", arguments),
         ),
         "bias_distribution": (
             f"The expected bias of {which}. The band is the tolerance.",
-            partial(estimates.bias_distribution, assessed, tolerance),
+            Drawing("estimates", "bias_distribution", arguments),
         ),
     }
 
@@ -79,7 +83,7 @@ def _of_shifts(review: Review) -> _Plan:
     if not largest:
         return {}
     shifts = [
-        estimates.Shift(
+        (
             _label(row),
             row.apparent_prevalence,
             row.corrected_prevalence,
@@ -92,7 +96,7 @@ def _of_shifts(review: Review) -> _Plan:
         "largest_shifts": (
             "The estimates that correction moves furthest, apart from any whose accuracy is in "
             "doubt. An estimate without a sample size has no interval.",
-            partial(estimates.largest_shifts, shifts, stated_percent(review.settings.level)),
+            Drawing("estimates", "largest_shifts", (shifts, stated_percent(review.settings.level))),
         )
     }
 

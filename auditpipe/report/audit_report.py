@@ -1,6 +1,6 @@
 """The order of the report: the finding, the evidence, the problems, then methods and limits."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from auditpipe.report import methods, prose, referee, results
 from auditpipe.report.document import (
@@ -15,13 +15,16 @@ from auditpipe.report.document import (
 )
 from auditpipe.report.explorer import explorer
 from auditpipe.report.numbers import count, listed
-from auditpipe.review import Review
+from auditpipe.review.assemble import Review
 
 _MOST_NOTES = 300
 
 
-def audit_report(review: Review, figures: Mapping[str, Figure]) -> Document:
+def audit_report(review: Review, wait_for_figures: Callable[[], Mapping[str, Figure]]) -> Document:
     summary = review.summary
+    # The slow parts come first, since the figures may still be on their way.
+    table, notes = explorer(review), [*_notes(review)]
+    figures = wait_for_figures()
 
     def figure(*names: str) -> list[Block]:
         return [figures[name] for name in names if name in figures]
@@ -55,8 +58,8 @@ def audit_report(review: Review, figures: Mapping[str, Figure]) -> Document:
             *figure("bias_by_prevalence", "tolerable_prevalence"),
             results.bias_table(),
         ],
-        ("estimates", "All estimates"): [explorer(review)],
-        ("notes", "Referee's notes"): [*_notes(review)],
+        ("estimates", "All estimates"): [table],
+        ("notes", "Referee's notes"): notes,
         ("problems", "Data problems"): [*results.data_problems(review)],
         ("methods", "Methods"): methods.methods_blocks(review),
         ("limits", "Assumptions and limits"): [Bullets(methods.limits(review))],

@@ -10,7 +10,7 @@ from auditpipe.report import labels, rows
 from auditpipe.report.document import Widget
 from auditpipe.report.numbers import count, percent, points, stated_percent
 from auditpipe.report.text import one_line
-from auditpipe.review import Review
+from auditpipe.review.assemble import Review
 
 MOST_ROWS = 3000
 _MOST_OTHER_TEXT = 1_500_000

@@ -7,7 +7,7 @@ from auditpipe.report import labels
 from auditpipe.report.document import Block, Bullets, Heading, Paragraph
 from auditpipe.report.numbers import count, counted, listed, stated_percent, stated_points
 from auditpipe.report.references import Citations
-from auditpipe.review import Review
+from auditpipe.review.assemble import Review
 
 _ESTIMATORS = {
     "rogan-gladen": ("the Rogan-Gladen estimator, clipped to 0% and 100%", ["rogan"]),

@@ -10,7 +10,7 @@ from auditpipe.report.document import render
 from auditpipe.report.numbers import count, counted, percent, points, stated_percent, stated_points
 from auditpipe.report.rows import Row
 from auditpipe.report.text import one_line
-from auditpipe.review import Review
+from auditpipe.review.assemble import Review
 from auditpipe.settings import Settings
 
 _ESTIMATES_A_NOTE = 3

@@ -18,7 +18,8 @@ from auditpipe.report.numbers import (
     stated_points,
 )
 from auditpipe.report.text import one_line
-from auditpipe.review import Review, guide
+from auditpipe.review import guide
+from auditpipe.review.assemble import Review
 
 Summary = Mapping[str, Any]
 

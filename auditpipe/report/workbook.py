@@ -12,7 +12,7 @@ import xlsxwriter
 from auditpipe import progress
 from auditpipe.report import prose, results
 from auditpipe.report.numbers import count
-from auditpipe.review import Review
+from auditpipe.review.assemble import Review
 
 MOST_ROWS = 100_000
 """A tab with more rows would take minutes to write and to open, so it points to the CSV file."""

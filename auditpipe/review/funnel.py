@@ -8,9 +8,8 @@ import pandas as pd
 
 from auditpipe.review.columns import Codes, Floats, Mask, floats, is_true
 from auditpipe.review.verdicts import is_beyond
-from auditpipe.vocabulary import ASSESSED, METHODS, STATUSES, UNADJUSTED
+from auditpipe.vocabulary import ASSESSED, METHODS, STATUSES, THRESHOLDS, UNADJUSTED
 
-THRESHOLDS = (0.01, 0.025, 0.05)
 # A paper takes the first of these that any of its rows has.
 _PAPER_ORDER = (
     "adjusted",

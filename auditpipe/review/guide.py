@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from auditpipe import stats
-from auditpipe.review.funnel import THRESHOLDS
+from auditpipe.vocabulary import THRESHOLDS
 
 ACCURACIES = (0.99, 0.95, 0.90)
 PREVALENCES = (0.02, 0.10, 0.30, 0.50, 0.90, 0.98)

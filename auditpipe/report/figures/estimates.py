@@ -1,17 +1,22 @@
 """Figures of the assessed estimates. Everything drawn is in percent or percentage points."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
+from numpy.typing import NDArray
 
 from auditpipe.report.figures.style import BLUE, GREY, INK, PALE, VERMILION, new_figure, picture
 from auditpipe.report.numbers import stated_points
-from auditpipe.review.columns import SLACK, Floats, Mask, floats, is_true
+
+Floats = NDArray[np.float64]
+Assessed = Mapping[str, NDArray[Any]]
+"""Columns of audit.csv, for the assessed rows."""
+Shift = tuple[str, float, float, float, float]
+"""A label, the reported and the corrected prevalence, and the limits of the latter."""
 
 _MOST_MARKS = 1500
 _LOW_PREVALENCE = 10
@@ -20,23 +25,15 @@ _WIDEST_BIAS = 10
 
 class _Kind(NamedTuple):
     label: str
-    rows: Mask
+    rows: NDArray[np.bool_]
     colour: str
     fill: str
     marker: str
     hatch: str | None
 
 
-class Shift(NamedTuple):
-    label: str
-    reported: float
-    corrected: float
-    lower: float
-    upper: float
-
-
-def _kinds(assessed: pd.DataFrame) -> list[_Kind]:
-    doubt, within = is_true(assessed["accuracy_in_doubt"]), is_true(assessed["within_tolerance"])
+def _kinds(assessed: Assessed) -> list[_Kind]:
+    doubt, within = assessed["accuracy_in_doubt"], assessed["within_tolerance"]
     kinds = [
         _Kind("Within tolerance", within & ~doubt, BLUE, "#cfe4f1", "o", None),
         _Kind("Outside tolerance", ~within & ~doubt, VERMILION, VERMILION, "^", None),
@@ -46,9 +43,9 @@ def _kinds(assessed: pd.DataFrame) -> list[_Kind]:
 
 
 @picture
-def reported_against_corrected(assessed: pd.DataFrame, tolerance: float) -> Figure:
-    x = 100 * floats(assessed, "apparent_prevalence")
-    y = 100 * floats(assessed, "corrected_prevalence")
+def reported_against_corrected(assessed: Assessed, tolerance: float) -> Figure:
+    x = 100 * assessed["apparent_prevalence"]
+    y = 100 * assessed["corrected_prevalence"]
     top = min(max(1.08 * max(x.max(), y.max()), 300 * tolerance, 1), 100)
     crowded = top > 3 * _LOW_PREVALENCE and (x < _LOW_PREVALENCE).sum() >= 10
     tops = [top, _LOW_PREVALENCE] if crowded else [top]
@@ -90,14 +87,14 @@ def _thinned(x: Floats, y: Floats, span: float) -> tuple[Floats, Floats]:
 
 
 @picture
-def bias_distribution(assessed: pd.DataFrame, tolerance: float) -> Figure:
-    bias, band = 100 * floats(assessed, "expected_bias"), 100 * tolerance
+def bias_distribution(assessed: Assessed, tolerance: float) -> Figure:
+    bias, band = 100 * assessed["expected_bias"], 100 * tolerance
     largest = np.abs(bias).max()
     reach = max(min(largest, _WIDEST_BIAS), 2 * band, 1)
     # Bars end at the tolerance, and a tie falls into the bar inside it.
     width = band / np.ceil(band / (reach / 16)) if band >= reach / 40 else reach / 16
     bars = int(np.ceil(reach / width - 1e-9))
-    steps = np.clip(np.ceil((np.abs(bias) - 100 * SLACK) / width), 1, bars).astype(int)
+    steps = np.clip(np.ceil((np.abs(bias) - 1e-10) / width), 1, bars).astype(int)
     bar = np.where(bias < 0, bars - steps, bars + steps - 1)
     edges = width * np.arange(-bars, bars + 1)
 
@@ -141,7 +138,7 @@ def largest_shifts(shifts: Sequence[Shift], level: str) -> Figure:
     axes.hlines(y, lower, upper, color=BLUE, linewidth=1.4)
     axes.plot(corrected, y, "s", color=BLUE, ms=5, label=f"Corrected, with {level} interval")
     axes.plot(reported, y, "o", mfc="white", mec=INK, ms=5, label="Reported")
-    axes.set_yticks(y, [shift.label for shift in shifts], size=8)
+    axes.set_yticks(y, [shift[0] for shift in shifts], size=8)
     axes.tick_params(axis="y", length=0)
     axes.grid(axis="y")
     end = max(min(1.05 * np.nanmax([reported, corrected, upper]), 102), 1)

@@ -1,5 +1,7 @@
 """Haile's two figures of when test error matters."""
 
+from functools import lru_cache
+
 from matplotlib.figure import Figure
 
 from auditpipe.report.figures.style import BLUE, GREY, INK, PALE, SERIES, new_figure, picture
@@ -7,6 +9,7 @@ from auditpipe.report.numbers import stated_percent, stated_points
 from auditpipe.review import guide
 
 
+@lru_cache(maxsize=4)
 @picture
 def bias_by_prevalence(tolerance: float) -> Figure:
     figure = new_figure(2.9)
@@ -28,6 +31,7 @@ def bias_by_prevalence(tolerance: float) -> Figure:
     return figure
 
 
+@lru_cache(maxsize=4)
 @picture
 def tolerable_prevalence() -> Figure:
     figure = new_figure(3.6)
