@@ -34,8 +34,15 @@ def command(
     with showing_progress():
         from auditpipe.audited import run_review
         from auditpipe.review.comparison import compare_reviews
+        from auditpipe.sheets import read_review
 
-        comparison = compare_reviews(*(run_review(path.expanduser(), settings) for path in (a, b)))
+        paths = a.expanduser(), b.expanduser()
+        reviews = [run_review(path, settings) for path in paths]
+        as_typed = [review.extraction for review in reviews]
+        if settings.assays or settings.assume_accuracy:
+            bare = settings_from(mapping=mapping, sheet=sheet)
+            as_typed = [read_review([path], bare) for path in paths]
+        comparison = compare_reviews(reviews, as_typed)
     if as_json:
         say_json(comparison)
         return

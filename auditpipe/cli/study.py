@@ -155,7 +155,7 @@ def _show(study: "Study") -> None:
         say("The accuracy is in doubt: ask about it before speaking of a bias.")
     warnings = [f"Warning: {message}" for message in _messages(study.review.findings)]
     for title, lines in (
-        ("Inputs", rows.inputs(row)),
+        ("Inputs", rows.inputs(row, settings)),
         ("Arithmetic", rows.arithmetic(row, settings)),
         ("Findings", warnings + rows.notes(row)),
     ):

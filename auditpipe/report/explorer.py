@@ -80,7 +80,12 @@ def _data(review: Review, shown: list[rows.Row]) -> dict[str, Any]:
         findings = messages.get(row.Index, []) + rows.notes(row)
         source = [rows.place(row)]
         given = [rows.name(row, _LONGEST_CELL)] if len(row.study_id) > 90 else []
-        details = source, given + rows.inputs(row), rows.arithmetic(row, review.settings), findings
+        details = (
+            source,
+            given + rows.inputs(row, review.settings),
+            rows.arithmetic(row, review.settings),
+            findings,
+        )
         keys = [rows.prevalence(row), row.sensitivity, row.specificity, row.expected_bias]
         described.append(
             {

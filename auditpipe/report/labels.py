@@ -33,8 +33,3 @@ INTERVAL = {
     "lew-levy": "Lew-Levy credible",
     "bayes": "Bayesian credible",
 }
-ORIGIN = {
-    "sheet": "as extracted",
-    "assays": "from the review's table of assays",
-    "assumed": "assumed for this review, not taken from the paper",
-}

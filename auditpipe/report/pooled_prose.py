@@ -17,7 +17,7 @@ LEFT_OUT = {
     "no_accuracy": "with no sensitivity or specificity",
     "no_adjusted_estimate": "marked as adjusted, but with only counts",
     "no_sample_size": "with neither a sample size nor limits",
-    "not_largest": "beside a larger estimate of the same paper",
+    "not_largest": "beside the largest estimate of the same paper",
 }
 _FEW_STUDIES = 10
 _WIDE_PREDICTION = 0.25
@@ -95,6 +95,11 @@ def shift(summary: Summary) -> Iterator[str]:
         yield (
             f"Correction {verb} the {count(number)} unadjusted estimates by {size} percentage "
             f"points on average{either}. That is the measure of their bias."
+        )
+    if is_two_step(summary) and summary["selection"]["accuracy_in_doubt"]:
+        yield (
+            "A study's own correction is clipped to 0% and 100%, whereas this model pools the "
+            "unclipped values. The pool can therefore move further than the studies do."
         )
     if not is_two_step(summary) and summary["selection"]["accuracy_uncertain"]:
         yield (

@@ -27,20 +27,19 @@ def headline(summary: Summary) -> list[str]:
         finding = _outside(papers, "paper", summary["settings"]["tolerance"])
     elif papers["unadjusted"]:
         finding = (
-            "No paper could be assessed: no unadjusted paper has both a sensitivity and a "
-            "specificity in the sheet."
+            "No paper could be assessed: no unadjusted paper that was included has both a "
+            "sensitivity and a specificity."
         )
     elif papers["adjusted"]:
-        finding = "No paper needed assessing."
+        finding = "No paper was assessed, since the audit concerns unadjusted papers."
     else:
         return ["No paper could be assessed: none has an eligible, usable estimate."]
-    recorded = "recorded " if papers["method_not_stated"] else ""
     unadjusted = _how_many(
         papers["unadjusted"],
         papers["included"],
         "paper",
         "included",
-        f"had no {recorded}adjustment for test error",
+        _hedged(papers) or "had no adjustment for test error",
         "adjusted for test error",
         of_none=True,
     )
@@ -56,6 +55,12 @@ def conditions(summary: Summary) -> list[str]:
             f"These figures are conditional: for {counted(unstated, 'paper')} the sheet does not "
             f"state whether {they} adjusted for test error. {were} audited as unadjusted, and the "
             "verdict does not apply to a paper that did adjust."
+        )
+    if unusable := papers["adjustment_unusable"]:
+        sentences.append(
+            f"For {counted(unusable, 'paper')} counted as unadjusted, the sheet also has a row "
+            "that records an adjustment but no usable estimate. With that row complete, such a "
+            "paper would count as adjusted."
         )
     if assumed := summary["estimates"]["accuracy_assumed"]:
         sensitivity, specificity = map(stated_percent, summary["settings"]["assume_accuracy"])
@@ -111,14 +116,22 @@ def _adjustment(papers: Summary) -> list[str]:
     }
     ways = [f"{count(n)} with {way}" if len(used) > 1 else f"with {way}" for way, n in used.items()]
     did = "adjusted for test error" + (f" ({listed(ways)})" if ways else "")
-    did_not = "did not adjust for test error"
-    if papers["method_not_stated"]:
+    did_not = _hedged(papers) or "did not adjust for test error"
+    if papers["adjustment_unusable"]:
+        did = did.replace("adjusted", "had a usable estimate adjusted", 1)
+    elif papers["method_not_stated"]:
         did = f"{_was(adjusted or 1)} recorded as having {did}"
-        did_not = "had no recorded adjustment for test error"
     sentences = [_how_many(adjusted, included, "paper", "included", did, did_not)]
     if adjusted and unadjusted:
         sentences.append(f"The other {_with_share(unadjusted, included)} {did_not}.")
     return sentences
+
+
+def _hedged(papers: Summary) -> str:
+    """What can be said of the unadjusted papers, where it is less than that they did not adjust."""
+    if papers["adjustment_unusable"]:
+        return "had no usable estimate recorded as adjusted for test error"
+    return "had no recorded adjustment for test error" if papers["method_not_stated"] else ""
 
 
 def _assessment(summary: Summary) -> list[str]:

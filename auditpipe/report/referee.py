@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auditpipe.report import labels, rows
+from auditpipe.report import rows
 from auditpipe.report.document import render
 from auditpipe.report.numbers import count, counted, percent, points, stated_percent, stated_points
 from auditpipe.report.rows import Row
 from auditpipe.report.text import one_line
 from auditpipe.review.assemble import Review
+from auditpipe.review.funnel import estimate_units
 from auditpipe.settings import Settings
 
 _ESTIMATES_A_NOTE = 3
-_TAKEN_AS_TRUE = {"reported": "reported prevalence", "corrected": "Rogan-Gladen value"}
 
 
 @dataclass(frozen=True)
@@ -56,17 +56,26 @@ def referee_notes(review: Review, most: int | None = None) -> list[Note]:
     for row in rows.rows_at(estimates, described.index):
         chosen.setdefault(paper[row.Index], []).append(row)
     totals = np.bincount(paper[order])
-    return [_note(own, int(totals[number]), review.settings) for number, own in chosen.items()]
+    also_adjusted = set(paper[estimate_units(estimates).adjustment_unusable].tolist())
+    return [
+        _note(own, int(totals[number]), number in also_adjusted, review.settings)
+        for number, own in chosen.items()
+    ]
 
 
-def _note(own: list[Row], outside: int, settings: Settings) -> Note:
+def _note(own: list[Row], outside: int, also_adjusted: bool, settings: Settings) -> Note:
     paragraphs = [f"{_reported(row)} {_follows(row, settings)}" for row in own]
     if outside > len(own):
         paragraphs.append(
             f"Similar questions arise for {counted(outside - len(own), 'further estimate')} in the "
             "paper."
         )
-    return Note(rows.study(own[0]), [*paragraphs, _request(own)])
+    if also_adjusted:
+        paragraphs.append(
+            "The paper also seems to give an estimate adjusted for test error, for which we have "
+            "no usable figure. It may already answer this."
+        )
+    return Note(rows.study(own[0]), [*paragraphs, _request(own, also_adjusted)])
 
 
 def _reported(row: Row) -> str:
@@ -86,7 +95,7 @@ def _reported(row: Row) -> str:
 def _follows(row: Row, settings: Settings) -> str:
     accuracy = (
         f"a sensitivity of {stated_percent(row.sensitivity)} and a specificity of "
-        f"{stated_percent(row.specificity)} ({labels.ORIGIN[row.accuracy_origin]})"
+        f"{stated_percent(row.specificity)} ({rows.origin(row, settings)})"
     )
     if row.accuracy_in_doubt or rows.is_contradicted(row):
         expected = (
@@ -105,9 +114,14 @@ def _follows(row: Row, settings: Settings) -> str:
     caveat = ""
     if row.interval_method and "accuracy_treated_as_known" in row.findings:
         caveat = " That interval does not allow in full for uncertainty in the accuracy."
-    if points(row.shift) != points(row.expected_bias):
+    if row.estimator != "rogan-gladen":
         caveat += (
-            f" (The expected bias takes the {_TAKEN_AS_TRUE[settings.bias_at]} as true, and so is "
+            " That estimate also reflects a uniform prior; the plain Rogan-Gladen correction gives "
+            f"{percent(row.corrected_unclipped)}."
+        )
+    elif points(row.shift) != points(row.expected_bias):
+        caveat += (
+            " (The expected bias takes the reported prevalence as true, and so is "
             "not exactly the gap between the two prevalences.)"
         )
     return (
@@ -118,14 +132,14 @@ def _follows(row: Row, settings: Settings) -> str:
     )
 
 
-def _request(own: list[Row]) -> str:
+def _request(own: list[Row], also_adjusted: bool) -> str:
     asks = [
         "Could the authors confirm the sensitivity and specificity of the test as they used it, "
         "with the numbers of samples on which these were measured?"
     ]
     if not all(row.method for row in own):
         asks.append("Could they say whether their results allow for test error?")
-    if not all(row.accuracy_in_doubt for row in own):
+    if not also_adjusted and not all(row.accuracy_in_doubt for row in own):
         asks.append(
             "If the figures above are right, an estimate adjusted for test error, with an interval "
             "that reflects the uncertainty in the accuracy, would be a valuable addition."

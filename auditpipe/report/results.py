@@ -152,7 +152,7 @@ def _estimate_table(review: Review, bias: pd.Series, caption: str) -> Table:
 
 
 def _marks(row: rows.Row) -> str:
-    return "†" * (row.accuracy_origin == "assumed") + "‡" * (not row.method)
+    return ("†" if row.accuracy_origin == "assumed" else "") + ("" if row.method else "‡")
 
 
 def firmness(summary: Summary) -> Iterator[Block]:

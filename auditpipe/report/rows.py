@@ -96,7 +96,19 @@ def corrected_in_full(row: Row, settings: Settings) -> str:
     return f"{value}; {kind} {limits})"
 
 
-def inputs(row: Row) -> list[str]:
+def origin(row: Row, settings: Settings) -> str:
+    """Where the accuracy came from. A table or an assumption may have given only one figure."""
+    if row.accuracy_origin != "assumed" or settings.assume_accuracy is None:
+        return (
+            "drawing on our table of assays" if row.accuracy_origin == "assays" else "as extracted"
+        )
+    sides = zip(("sensitivity", "specificity"), settings.assume_accuracy, strict=True)
+    assumed = [side for side, value in sides if getattr(row, side) == value]
+    which = f"the {assumed[0]}" if len(assumed) == 1 else "both"
+    return f"{which} assumed for this review, not taken from the paper"
+
+
+def inputs(row: Row, settings: Settings) -> list[str]:
     lines = []
     if not math.isnan(row.positives) or not math.isnan(row.tested):
         counts = (("Positives", row.positives), ("tested", row.tested))
@@ -113,7 +125,7 @@ def inputs(row: Row) -> list[str]:
         if not math.isnan(getattr(row, column)):
             lines.append(f"{label} {stated_percent(getattr(row, column))}{_support(row, prefix)}")
     if row.accuracy_origin in ("assays", "assumed"):
-        lines.append(f"Accuracy {labels.ORIGIN[row.accuracy_origin]}")
+        lines.append(f"Accuracy: {origin(row, settings)}")
     lines.append(f"Method: {labels.METHOD.get(row.method, 'not stated')}")
     texts = (("Assay", row.assay), ("Reason for exclusion", row.exclusion_reason))
     return lines + [f"{label}: {one_line(text, _LONGEST_NAME)}" for label, text in texts if text]

@@ -1,6 +1,6 @@
 """Two extractions of the same papers, set side by side."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from auditpipe.errors import InputError
+from auditpipe.extraction import Extraction
 from auditpipe.findings import CODES
 from auditpipe.review.assemble import Review, provenance
-from auditpipe.review.columns import Codes, is_true
+from auditpipe.review.columns import Codes
 from auditpipe.schema import INPUT_COLUMNS
 from auditpipe.stats.agreement import cohens_kappa
 from auditpipe.vocabulary import ASSESSED
@@ -27,8 +28,10 @@ class _Side:
     typed: pd.DataFrame
 
 
-def compare_reviews(first: Review, second: Review) -> dict[str, Any]:
-    a, b = _side(first), _side(second)
+def compare_reviews(reviews: Sequence[Review], as_typed: Sequence[Extraction]) -> dict[str, Any]:
+    """`as_typed` holds the same two sheets without accuracy that was supplied from elsewhere."""
+    first, second = reviews
+    a, b = map(_side, reviews, as_typed)
     in_a, in_b, by_order = _match(a, b)
     columns = [name for name in a.meant if name in b.meant and name not in _IDS]
     left, right = (s.meant[columns].iloc[at].to_numpy() for s, at in ((a, in_a), (b, in_b)))
@@ -74,8 +77,7 @@ def compare_reviews(first: Review, second: Review) -> dict[str, Any]:
     }
 
 
-def _side(review: Review) -> _Side:
-    extraction = review.extraction
+def _side(review: Review, extraction: Extraction) -> _Side:
     table = extraction.table
     if not table["study_id"].count():
         raise InputError(
@@ -121,24 +123,36 @@ def _match(a: _Side, b: _Side) -> tuple[Codes, Codes, int]:
     """
     ids = [name for name in _IDS if (a.meant[name] != "").any() and (b.meant[name] != "").any()]
     figures = [name for name in INPUT_COLUMNS if name not in _IDS]
-    shared = [name for name in a.meant if name in b.meant and name not in _IDS]
-    rest, found, by_order = [a.meant, b.meant], [], 0
-    for extra in (shared, figures, ["tested"], []):
-        if len(extra) <= 1:
-            rest = [side[side["study_id"] != ""] for side in rest]
-        key = pd.concat([side[ids + extra] for side in rest]).groupby(ids + extra).ngroup()
-        keys = key.iloc[: len(rest[0])], key.iloc[len(rest[0]) :]
-        left, right = (
-            pd.DataFrame({"key": k, "turn": k.groupby(k).cumcount(), "row": k.index}) for k in keys
-        )
-        pairs = left.merge(right, on=["key", "turn"])
-        if not extra:
-            repeated = pd.concat([k[k.duplicated()] for k in keys])
-            by_order = int(pairs["key"].isin(repeated).sum())
+    shared = [name for name in a.meant.columns if name in b.meant and name not in _IDS]
+    rest, found = [a.meant, b.meant], []
+
+    def pair_off(columns: list[str], among: Callable[[pd.DataFrame], pd.Series]) -> pd.DataFrame:
+        pairs = _pairs(*(side.loc[among(side), columns] for side in rest))
+        rest[:] = rest[0].drop(pairs["row_x"]), rest[1].drop(pairs["row_y"])
         found.append(pairs)
-        rest = [rest[0].drop(pairs["row_x"]), rest[1].drop(pairs["row_y"])]
+        return pairs
+
+    for content in (shared, figures):
+        pair_off(ids + content, lambda side: side["study_id"].notna())
+    pair_off([*ids, "tested"], lambda side: side["study_id"] != "")
+    by_order = pair_off(ids, lambda side: side["study_id"] != "")["has_rivals"].sum()
+    # Whoever excludes a paper gives its row no estimate_id.
+    left = pd.concat(rest)
+    unlabelled = set(left.loc[left["estimate_id"] == "", "study_id"]) - {""}
+    by_order += pair_off(["study_id"], lambda s: s["study_id"].isin(unlabelled))["has_rivals"].sum()
     pairs = pd.concat(found).sort_values("row_x")
-    return pairs["row_x"].to_numpy(), pairs["row_y"].to_numpy(), by_order
+    return pairs["row_x"].to_numpy(), pairs["row_y"].to_numpy(), int(by_order)
+
+
+def _pairs(first: pd.DataFrame, second: pd.DataFrame) -> pd.DataFrame:
+    """Equal rows of two tables, paired in order of appearance."""
+    key = pd.concat([first, second]).groupby(list(first.columns)).ngroup()
+    keys = key.iloc[: len(first)], key.iloc[len(first) :]
+    left, right = (
+        pd.DataFrame({"key": k, "turn": k.groupby(k).cumcount(), "row": k.index}) for k in keys
+    )
+    pairs = left.merge(right, on=["key", "turn"])
+    return pairs.assign(has_rivals=pairs["key"].isin(pd.concat([k[k.duplicated()] for k in keys])))
 
 
 def _labels(side: _Side, rows: Codes) -> list[dict[Any, Any]]:
@@ -148,13 +162,13 @@ def _labels(side: _Side, rows: Codes) -> list[dict[Any, Any]]:
 
 def _kappas(a: _Side, b: _Side, in_a: Codes, in_b: Codes) -> Iterator[tuple[str, dict[str, Any]]]:
     """Method and verdict are rated only on rows that both found eligible."""
-    tables = a.review.estimates.iloc[in_a], b.review.estimates.iloc[in_b]
-    eligible = [is_true(table["status"] != "excluded") for table in tables]
-    both = eligible[0] & eligible[1]
+    sides = (a, in_a), (b, in_b)
+    status = [side.review.estimates["status"].to_numpy(str)[at] for side, at in sides]
+    both = (status[0] != "excluded") & (status[1] != "excluded")
     ratings = {
-        "eligibility": eligible,
-        "method": [table["method"].fillna("").to_numpy(str)[both] for table in tables],
-        "verdict": [table["status"].to_numpy(str)[both] for table in tables],
+        "eligibility": [side.meant["eligible"].to_numpy(str)[at] for side, at in sides],
+        "method": [side.meant["method"].to_numpy(str)[at][both] for side, at in sides],
+        "verdict": [statuses[both] for statuses in status],
     }
     for name, (first, second) in ratings.items():
         agree = int((first == second).sum())

@@ -54,7 +54,7 @@ def effect_sizes(estimates: pd.DataFrame, evidence: Evidence, paper: Codes) -> p
     size = floats(table, "tested")
     table = table.assign(
         paper=paper[usable] + 1,
-        largest_in_paper=_is_largest(np.where(known(size), size, tested), paper[usable]),
+        largest_in_paper=_is_largest(np.where(known(size), size, tested), adjusted, paper[usable]),
         effective_positives=positives,
         yi=yi,
         vi=vi,
@@ -96,11 +96,12 @@ def on_logit_scale(yi: Floats, vi: Floats, study: list[Floats]) -> tuple[Floats,
     return logit, variance
 
 
-def _is_largest(size: Floats, paper: Codes) -> Mask:
-    """One row of each paper: the largest, and of several such the first."""
+def _is_largest(size: Floats, adjusted: Mask, paper: Codes) -> Mask:
+    """One row of each paper: the largest; of several such, an adjusted one, and then the first."""
     papers = paper.max(initial=0) + 1
-    largest, first = np.zeros(papers), np.full(papers, len(size))
+    rank = np.arange(len(size)) + len(size) * ~adjusted
+    largest, best = np.zeros(papers), np.full(papers, 2 * len(size))
     np.maximum.at(largest, paper, size)
-    tied = np.flatnonzero(size == largest[paper])
-    np.minimum.at(first, paper[tied], tied)
-    return np.asarray(first[paper] == np.arange(len(size)))
+    tied = size == largest[paper]
+    np.minimum.at(best, paper[tied], rank[tied])
+    return np.asarray(best[paper] == rank)

@@ -67,7 +67,13 @@ def weigh_evidence(table: pd.DataFrame, rows: Triage) -> Evidence:
 
     lower, upper = _sound_limits(table, "reported", rounded(estimate, exact=from_counts))
     implied = _implied_size(estimate, lower, upper)
-    use_implied = ~from_counts | (implied < _DESIGN_EFFECT_SHARE * tested)
+    clustered = from_counts & (implied < _DESIGN_EFFECT_SHARE * tested)
+    # Coarse rounding widens limits too: 11.4% to 12.7% is printed as 11% to 13%.
+    plain = stats.wilson(floats(table, "positives")[clustered], tested[clustered])
+    stated = rounded(lower[clustered]), rounded(upper[clustered])
+    differs = [exactly(end).apart_from(span) for end, span in zip(plain, stated, strict=True)]
+    clustered[clustered] = differs[0] | differs[1]
+    use_implied = ~from_counts | clustered
     size = np.where(use_implied, np.fmin(implied, tested), tested)
     return Evidence(
         apparent=np.where(rows.unadjusted, estimate, np.nan),

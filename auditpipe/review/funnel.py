@@ -33,6 +33,8 @@ class Units:
     bias: Floats
     """Absolute; known for assessed units only."""
     method_not_stated: Mask
+    adjustment_unusable: Mask
+    """A row that records an adjustment but has no usable estimate; an unadjusted paper with one."""
     accuracy_in_doubt: Mask
     accuracy_assumed: Mask
     accuracy_from_assays: Mask
@@ -50,6 +52,7 @@ def estimate_units(estimates: pd.DataFrame) -> Units:
         method=method,
         bias=np.abs(floats(estimates, "expected_bias")),
         method_not_stated=np.isin(STATUSES, UNADJUSTED)[status] & (method < 0),
+        adjustment_unusable=np.isin(STATUSES, ("no_estimate", "invalid"))[status] & (method > 0),
         accuracy_in_doubt=is_true(estimates["accuracy_in_doubt"]),
         accuracy_assumed=assessed & is_true(estimates["accuracy_origin"] == "assumed"),
         accuracy_from_assays=assessed & is_true(estimates["accuracy_origin"] == "assays"),
@@ -90,6 +93,7 @@ def paper_units(rows: Units, paper: Codes) -> Units:
         method=method,
         bias=np.where(assessed, largest, np.nan),
         method_not_stated=np.isin(STATUSES, UNADJUSTED)[status] & has(rows.method_not_stated),
+        adjustment_unusable=np.isin(STATUSES, UNADJUSTED)[status] & has(rows.adjustment_unusable),
         accuracy_in_doubt=assessed & has(rows.accuracy_in_doubt),
         accuracy_assumed=assessed & has(rows.accuracy_assumed),
         accuracy_from_assays=assessed & has(rows.accuracy_from_assays),
@@ -114,6 +118,7 @@ def funnels(units: Units, group: Codes) -> list[dict[str, Any]]:
         "unadjusted": tally(units.are(*UNADJUSTED)),
         "assessed": tally(units.are(*ASSESSED)),
         "method_not_stated": tally(units.method_not_stated),
+        "adjustment_unusable": tally(units.adjustment_unusable),
         "accuracy_in_doubt": tally(units.accuracy_in_doubt),
         "accuracy_assumed": tally(units.accuracy_assumed),
         "accuracy_from_assays": tally(units.accuracy_from_assays),

@@ -58,7 +58,7 @@ def _without_duplicates(records: pd.DataFrame) -> pd.DataFrame:
     """One record a paper, indexed by its identity.
 
     Records are one paper if they share a PMID or a DOI; or a title and year, where no identifier
-    says otherwise, since many papers are called "Reply".
+    or first author says otherwise, since many papers are called "Reply".
     """
     title = records["title"].map(_folded)
     keys = pd.DataFrame(
@@ -66,6 +66,7 @@ def _without_duplicates(records: pd.DataFrame) -> pd.DataFrame:
             "pmid": records["pmid"],
             "doi": records["doi"].str.lower(),
             "title": (title + " " + records["year"]).where(title != "", ""),
+            "author": records["authors"].str.extract(r"(\w*)", expand=False).map(_folded),
             "row": ["\t".join(cells) for cells in records.to_numpy().tolist()],
         }
     )
@@ -77,7 +78,9 @@ def _without_duplicates(records: pd.DataFrame) -> pd.DataFrame:
     for name in ("row", *_IDENTIFIERS, "title", *_IDENTIFIERS):
         joins = keys[name] != ""
         if name == "title":
-            variety = keys[list(_IDENTIFIERS)].replace("", None).groupby(keys[name]).nunique()
+            variety = (
+                keys[[*_IDENTIFIERS, "author"]].replace("", None).groupby(keys[name]).nunique()
+            )
             joins &= keys[name].map(variety.max(axis=1) <= 1)
         group = _joined(group, keys.loc[joins, name])
     best = keys.replace("", None).groupby(group).first()

@@ -9,6 +9,8 @@ import pandas as pd
 
 from auditpipe.errors import InputError
 from auditpipe.sheets.files import decode, read_bytes
+from auditpipe.sheets.headers import recognise
+from auditpipe.sheets.layout import unique_names
 from auditpipe.sheets.reading import read_records
 
 # For each field, its tags in RIS and PubMed files and its usual headers, the best first.
@@ -20,16 +22,38 @@ _NAMES = {
         "y1",
         "dp",
         "publicationyear",
+        "publishedyear",
         "year",
         "pubyear",
         "da",
         "publicationdate",
         "date",
     ),
-    "journal": ("jo", "jf", "t2", "jt", "ta", "journalbook", "journal", "sourcetitle", "source"),
+    "journal": (
+        "jo",
+        "jf",
+        "t2",
+        "jt",
+        "ta",
+        "journalbook",
+        "journal",
+        "sourcetitle",
+        "source",
+        "so",
+    ),
     "doi": ("do", "doi", "di", "lid", "aid"),
     "pmid": ("pmid", "pubmedid", "pm"),
-    "record_id": ("studyid", "recordid", "id", "an", "accessionnumber", "key"),
+    "record_id": (
+        "studyid",
+        "study",
+        "paperid",
+        "reference",
+        "recordid",
+        "id",
+        "an",
+        "accessionnumber",
+        "key",
+    ),
 }
 _TAGGED = re.compile(r"^(TY {1,2}- |PMID- )", re.MULTILINE)
 _TAG = re.compile(r"([A-Z][A-Z0-9]{1,3}) {0,2}-(?: (.*))?$")
@@ -56,13 +80,13 @@ def read_search_export(path: Path, tab: str | None) -> SearchExport:
 
 def _tagged_records(text: str) -> pd.DataFrame:
     records: list[dict[str, str]] = []
-    opener, tag = "", ""
+    in_ris, tag = False, ""
     for line in re.split(r"\r\n?|\n", text):
         if match := _TAG.match(line.lstrip("\ufeff")):
             tag = match[1]
-            opener = opener or (tag if tag in ("TY", "PMID") else "")
-            if tag == opener:
+            if tag == "TY" or (tag == "PMID" and not in_ris):
                 records.append({})
+            in_ris = tag == "TY" or (in_ris and tag != "ER")
             addition, joint = match[2] or "", "; "
         else:
             addition, joint = line, " "
@@ -73,6 +97,9 @@ def _tagged_records(text: str) -> pd.DataFrame:
 
 def _standard(table: pd.DataFrame, *, keep_others: bool) -> pd.DataFrame:
     headers = {re.sub(r"[\W_]", "", str(name).lower()): name for name in reversed(table.columns)}
+    if keep_others and "ti" in headers:
+        # In Web of Science's table, these are keywords and the date of the export.
+        headers = {key: name for key, name in headers.items() if key not in ("id", "da")}
     fields, used = {}, set()
     for field, names in _NAMES.items():
         values = pd.Series("", index=table.index, dtype="str")
@@ -82,17 +109,23 @@ def _standard(table: pd.DataFrame, *, keep_others: bool) -> pd.DataFrame:
         fields[field] = values
         used.update(found[:1])
     others = table.drop(columns=list(used)) if keep_others else table[[]]
-    return pd.concat([pd.DataFrame(fields), others.rename(columns=_free_name)], axis=1)
+    free = unique_names(map(_free_name, others.columns))
+    return pd.concat([pd.DataFrame(fields), others.set_axis(free, axis=1)], axis=1)
 
 
 def _value(field: str, text: pd.Series) -> pd.Series:
     patterns = {
         "year": r"(?<!\d)(1[89]\d\d|2[01]\d\d)(?!\d)",
         "doi": r"(10\.\d+/\S*[^\s;.,])",
-        "pmid": r"(\d+)",
+        # Not the start of 3.51E+07, which is what a spreadsheet leaves of one.
+        "pmid": r"(?i)^(?:pmid:?|http\S+/)?([1-9]\d*)/?$",
     }
+    if field == "pmid":
+        text = text.str.replace(r"\.0$|[,\s]", "", regex=True)
     return text.str.extract(patterns[field], expand=False).fillna("") if field in patterns else text
 
 
 def _free_name(header: str) -> str:
-    return f"export_{header}" if header in _NAMES else header
+    """A header that neither the new sheet nor its audit takes for one of its own."""
+    taken = header in (*_NAMES, "draw") or recognise(header) is not None
+    return f"export_{header}" if taken else header

@@ -80,3 +80,26 @@ def test_sheets_with_no_paper_in_common(compare):
 def test_sheets_without_ids_are_refused(compare):
     result = compare("1,9\n", "1,9\n", header="positives,tested\n")
     assert (result.exit_code, "study_id" in result.stderr) == (2, True)
+
+
+def test_a_paper_that_only_one_excluded_is_a_disagreement(compare):
+    common, header = (
+        "A,all,yes,10,100\nB,,no,,\n",
+        "study_id,estimate_id,eligible,positives,tested\n",
+    )
+    found = compare(common + "C,,no,,\n", common + "C,all,yes,30,100\n", "--json", header=header)
+    assert [row["study_id"] for row in found["verdict_changes"]] == ["C"]
+    # Two of three agree, and chance gives 4/9.
+    assert found["kappa"]["eligibility"]["kappa"] == approx(0.4)
+
+
+def test_an_assumed_accuracy_hides_no_difference(compare):
+    options = ["--json", "--assume-accuracy", "90%,99%"]
+    found = compare("A,1,9,90%,99%,,,\nB,1,8,,,,,\n", "A,1,9,,,,,\nB,1,8,,,,,\n", *options)
+    assert found["agreement"]["sensitivity"] == {"compared": 1, "agree": 0}
+    assert found["verdict_changes"] == []
+
+
+def test_unreadable_judgements_do_not_agree_with_blanks(compare):
+    found = compare("A,1,9,,,foo,,\nB,1,9,,,,maybe,\n", "A,1,9,,,,,\nB,1,9,,,,yes,\n", "--json")
+    assert [found["kappa"][name]["agree"] for name in ("eligibility", "method")] == [1, 1]

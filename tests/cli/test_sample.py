@@ -92,7 +92,7 @@ def test_pubmeds_own_format(sample):
 def test_any_sheet(sample):
     drawn, log = sample("Reference,Found in\nr1,x\nr2,y\nr1,x\n", "--size", 2)
     assert log["duplicates"] == 1
-    assert sorted(drawn["Reference"]) == ["r1", "r2"]
+    assert sorted(drawn["study_id"] + drawn["Found in"]) == ["r1x", "r2y"]
 
 
 def test_the_sheet_audits_once_filled_in(sample, tmp_path):
@@ -119,3 +119,34 @@ def test_refusals_leave_her_work_alone(run, tmp_path, options, message):
     result = run("sample", tmp_path / "search.csv", "--out", tmp_path / "mine.xlsx", *options)
     assert (result.exit_code, message in result.output) == (2, True)
     assert (tmp_path / "mine.xlsx").read_text() == "weeks of work"
+
+
+@pytest.mark.parametrize(
+    "records",
+    [
+        'PMID,Title\n"35,123,456",One\n"35,222,111",Two\n',
+        "PMID,Title\n3.51E+07,One\n3.51E+07,Two\n",
+        "PMID,Title\n0,One\n0,Two\n",
+        "PMID,DOI,Title,Authors\n111,,Reply,Synthetic A\n,10.0000/x,Reply,Invented B\n",
+        "PMID- 11\nTI  - One\n\nTY  - JOUR\nTI  - Two\nPMID- 12\nER  - \n",
+    ],
+)
+def test_different_papers_are_never_merged(sample, records):
+    _, log = sample(records, "--size", 2)
+    assert (log["records"], log["duplicates"]) == (2, 0)
+
+
+def test_web_of_science_keywords_and_export_dates_are_no_ids_or_years(sample):
+    text = "AU\tTI\tID\tPY\tDA\nSynthetic, A\tOne\tINFECTION\t\t2023-05-01\n"
+    text += "Invented, B\tTwo\tX\t2023\t\n"
+    drawn, log = sample(text, "--size", 1, "--year", 2023, name="search.txt")
+    assert (list(drawn["study_id"]), log["without_year"]) == (["Invented 2023"], 1)
+
+
+def test_a_filled_sheet_can_be_sampled_again_and_audited(sample):
+    first, _ = sample(pubmed(range(9)).assign(**{"Sample size": 77}), "--size", 6)
+    second, _ = sample(first.assign(positives=5, sensitivity="90%"), "--size", 3)
+    assert set(second["study_id"]) < set(first["study_id"])
+    estimates = auditpipe.audit(second.assign(positives=1, tested=9)).estimates
+    assert list(estimates["status"]) == ["no_accuracy"] * 3
+    assert list(estimates["tested"]) == [9] * 3

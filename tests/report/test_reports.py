@@ -177,3 +177,18 @@ def test_a_csv_file_written_in_pieces_is_whole_and_in_order(cases, tmp_path, mon
     whole = (written(tmp_path, sheet, formats="csv") / "audit.csv").read_bytes()
     monkeypatch.setattr(tables, "_ROWS_A_PIECE", 3)
     assert (written(tmp_path, sheet, formats="csv") / "audit.csv").read_bytes() == whole
+
+
+def test_a_note_is_true_to_the_paper_and_to_the_settings(tmp_path):
+    rows = {"study_id": "A", "positives": [1, None], "tested": 30, "sensitivity": 0.9}
+    sheet = pd.DataFrame(rows | {"method": ["none", "bayesian"]})
+    written(tmp_path, sheet, assume_accuracy="95%,97%", estimator="bayes", formats="md")
+    note = " ".join(text_of(tmp_path / "referee_notes.md"))
+    assert "(the specificity assumed for this review" in note
+    # (1 / 30 - 0.03) / 0.87
+    assert "uniform prior; the plain Rogan-Gladen correction gives 0.38%" in note
+    assert "also seems to give an estimate adjusted" in note
+    assert "valuable addition" not in note
+    report = " ".join(text_of(tmp_path / "report.md"))
+    assert "For 1 paper counted as unadjusted, the sheet also has a row" in report
+    assert "did not adjust" not in report

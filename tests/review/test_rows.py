@@ -198,3 +198,18 @@ def test_every_method_copes_with_extreme_rows_whatever_their_neighbours(extremes
     some = auditpipe.audit(extremes[::-3], **options).estimates
     columns = ["corrected_prevalence", "corrected_lower", "corrected_upper", "expected_bias"]
     np.testing.assert_allclose(some[columns], result[columns][::-3], rtol=1e-9, atol=1e-12)
+
+
+def test_coarsely_rounded_limits_are_no_design_effect(row):
+    # Wilson's limits for 1,200 of 10,000 are 11.4% and 12.7%.
+    survey = {"positives": "1200", "tested": "10000", "reported_upper": "13%"}
+    assert row(survey | {"reported_lower": "11%"})["effective_tested"] == 10_000
+    assert row(survey | {"reported_lower": "10.9%"})["effective_tested"] < 5000
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_of_two_equally_large_rows_the_adjusted_one_is_pooled(order):
+    rows = {"study_id": "A", "tested": 1000, "reported_prevalence": [0.1, 0.03]}
+    sheet = pd.DataFrame(rows | {"method": ["none", "bayesian"]})[::order]
+    pooled = auditpipe.pool(sheet, assume_accuracy="90%,95%")
+    assert list(pooled.studies["status"]) == ["adjusted"]
