@@ -1,4 +1,4 @@
-"""All printing. Text is never markup here, and no terminal or pipe can make printing fail."""
+"""All printing. Text is never markup here, and no encoding or closed pipe makes printing fail."""
 
 import codecs
 import io
@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import Any, TextIO
 
 from auditpipe import progress
+from auditpipe.errors import OutputError
 from auditpipe.report.text import one_line
 
 _ASCII = {"–": "-", "—": "-", "…": "...", "×": "x", "²": "2", "τ": "tau", "≥": ">=", "≤": "<="}
@@ -96,9 +97,13 @@ def _send(stream: TextIO | None, text: str) -> None:
     try:
         stream.write(text)
         stream.flush()
-    except BrokenPipeError:
-        # The reader has left, as `head` does. The work and its exit status still stand.
+    except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        # If the reader has left, as `head` does, the work and its exit status still stand.
+        if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+            raise OutputError(
+                f"The output could not be printed ({error.strerror}). Send it somewhere else."
+            ) from error
 
 
 def _nearest_ascii(error: UnicodeError) -> tuple[str, int]:

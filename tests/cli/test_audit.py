@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pandas as pd
 import pyarrow.parquet as pq
@@ -130,6 +131,14 @@ def test_a_closed_pipe(cases, tmp_path):
     os.close(writer)
     assert (done.returncode, done.stderr) == (0, "")
     assert (tmp_path / "audit.csv").exists()
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="there is no device that is always full")
+def test_output_sent_to_a_full_disk():
+    with Path("/dev/full").open("w") as full:
+        streams = {"capture_output": False, "stdout": full, "stderr": subprocess.PIPE}
+        done = program("calc", "tolerance", **streams)
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1)
 
 
 def test_progress_shows_on_a_terminal(cases, tmp_path):
