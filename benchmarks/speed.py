@@ -15,6 +15,7 @@ import pyarrow.feather
 import pyarrow.parquet
 
 from benchmarks import synthetic_sheets as sheets
+from benchmarks.exact_tests import accepts
 from benchmarks.processes import Command, Cost, side_by_side
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -101,7 +102,7 @@ class Bench:
             if self.has_r:
                 self._against_r(costs[0], costs[1], least=1)
                 # epiR searches for these limits in coarse steps.
-                self._agree(CORRECTED, 3e-4)
+                self._agree(CORRECTED, 3e-4, f"index not in {self._missed_by_r(method, 3e-4)}")
 
     def start(self) -> None:
         for option in ("--help", "--version"):
@@ -141,11 +142,27 @@ class Bench:
         print(f"  R {theirs}")
         _judge("times faster than R", theirs.seconds / ours.seconds, least=least)
 
-    def _agree(self, columns: list[str], within: float, rows: str = "tested > 0") -> None:
-        ours, theirs = (
+    def _results(self) -> list[pd.DataFrame]:
+        return [
             pd.read_csv(self.folder / side / "audit.csv", engine="pyarrow")
             for side in ("ours", "r")
-        )
+        ]
+
+    def _missed_by_r(self, method: str, within: float) -> list[int]:
+        """Rows where the test itself accepts a proportion well outside epiR's limits."""
+        ours, theirs = self._results()
+        missed = []
+        for limit, outward in (("corrected_lower", -1), ("corrected_upper", 1)):
+            for row in ours[outward * (ours[limit] - theirs[limit]) > within].itertuples():
+                prevalence = getattr(row, limit) - outward * 1e-9
+                share = prevalence * row.sensitivity + (1 - prevalence) * (1 - row.specificity)
+                if accepts(method, row.positives, row.tested, share):
+                    missed.append(row.Index)
+        print(f"  rows where epiR leaves out an accepted proportion: {len(missed)}")
+        return missed
+
+    def _agree(self, columns: list[str], within: float, rows: str = "tested > 0") -> None:
+        ours, theirs = self._results()
         ours = ours.head(len(theirs))
         if "status" in theirs and not (ours["status"] == theirs["status"]).all():
             sys.exit("auditpipe and R give different verdicts.")
