@@ -92,10 +92,13 @@ def _of_shifts(review: Review) -> _Plan:
         )
         for row in largest
     ]
+    prior = ""
+    if review.settings.estimator != "rogan-gladen":
+        prior = " In a very small study much of the move is due to the prior, not to test error."
     return {
         "largest_shifts": (
             "The estimates that correction moves furthest, apart from any whose accuracy is in "
-            "doubt. An estimate without a sample size has no interval.",
+            f"doubt. An estimate without a sample size has no interval.{prior}",
             Drawing("estimates", "largest_shifts", (shifts, stated_percent(review.settings.level))),
         )
     }

@@ -102,7 +102,9 @@ class _Checks:
             "below_false_positive_rate",
             at,
             "specificity",
-            "implies more false positives than the "
+            "implies "
+            + _percent(1 - self.evidence.specificity.value[at])
+            + " false positives, more than the "
             + _percent(apparent[at])
             + f" who tested positive at all. {_CHANCE}",
         )
@@ -111,7 +113,11 @@ class _Checks:
             "above_sensitivity",
             at,
             "sensitivity",
-            "is less than the " + _percent(apparent[at]) + f" who tested positive. {_CHANCE}",
+            "implies that at most "
+            + _percent(self.evidence.sensitivity.value[at])
+            + " test positive, fewer than the "
+            + _percent(apparent[at])
+            + f" who did. {_CHANCE}",
         )
 
     def predictive_values(self) -> _Batches:

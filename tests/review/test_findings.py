@@ -206,7 +206,7 @@ def test_notes_stay_out_of_the_findings_table(review):
 def test_a_warning_about_an_assumed_accuracy_quotes_it(review):
     result = review({"positives": "1", "specificity": ""}, assume_accuracy=(0.9, 0.95))
     (message,) = result.findings["message"]
-    assert "95" in message and "implies more false positives than the 0.1%" in message
+    assert "95" in message and "implies 5% false positives, more than the 0.1%" in message
 
 
 def test_strict_raises_the_first_error():
