@@ -63,7 +63,7 @@ def prevalence_scale(
     large = voters & (values > 1)
     # Weighting moves an estimate away from its counts, but not by a factor of 100. And an upper
     # limit of 1.6 is no fraction, although a Wald limit can be 1.01.
-    near_counts = (ratio > 0) & (values > 50 * ratio) & (values < 200 * ratio)
+    near_counts = (ratio > 0) & (values > 100 / 1.5 * ratio) & (values < 150 * ratio)
     wide_limit = (upper > 1.2) & (upper < 10 * values)
     telling = large | (voters & ~fits_fraction & (fits_percent | near_counts | wide_limit))
     most_tell = 2 * telling.sum() > voters.sum()

@@ -213,3 +213,9 @@ def test_of_two_equally_large_rows_the_adjusted_one_is_pooled(order):
     sheet = pd.DataFrame(rows | {"method": ["none", "bayesian"]})[::order]
     pooled = auditpipe.pool(sheet, assume_accuracy="90%,95%")
     assert list(pooled.studies["status"]) == ["adjusted"]
+
+
+def test_one_row_that_loosely_fits_percent_keeps_its_scale_and_is_warned_of(row):
+    result = row({"positives": "183", "tested": "500979", "reported_prevalence": "0.0224"})
+    assert result["reported_prevalence"] == 0.0224
+    assert "counts_disagree" in result["findings"]
