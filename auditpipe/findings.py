@@ -66,6 +66,8 @@ CODES = {
     "count_rounded": Code("note", "An exact interval was computed from rounded counts."),
 }
 
+ERROR_CODES = tuple(code for code, kind in CODES.items() if kind.severity == "error")
+
 WHOLE_SHEET = -1
 """The `row` of a finding that belongs to no row of the table, such as one about a header."""
 

@@ -83,7 +83,7 @@ def command(
 def _review(cells: dict[str, str], chosen: dict[str, Any]) -> "Study":
     import pandas as pd
 
-    from auditpipe.findings import CODES
+    from auditpipe.findings import ERROR_CODES
     from auditpipe.review.single import review_study
     from auditpipe.sheets import read_review
 
@@ -99,7 +99,7 @@ def _review(cells: dict[str, str], chosen: dict[str, Any]) -> "Study":
     # In a sheet some bad cells are passed over with a warning. An option is simply typed again.
     findings = study.review.findings
     for code, message in zip(findings["code"], _messages(findings), strict=True):
-        if CODES[code].severity == "error":
+        if code in ERROR_CODES:
             advice = [s for s in re.split(r"(?<=\.) ", message) if not _ABOUT_SHEETS.search(s)]
             raise InputError(" ".join([*advice, "See auditpipe study --help."]))
     return study

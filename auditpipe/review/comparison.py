@@ -9,7 +9,7 @@ import pandas as pd
 
 from auditpipe.errors import InputError
 from auditpipe.extraction import Extraction
-from auditpipe.findings import CODES
+from auditpipe.findings import ERROR_CODES
 from auditpipe.review.assemble import Review, provenance
 from auditpipe.review.columns import Codes
 from auditpipe.schema import INPUT_COLUMNS
@@ -17,7 +17,6 @@ from auditpipe.stats.agreement import cohens_kappa
 from auditpipe.vocabulary import ASSESSED
 
 _IDS = ("study_id", "estimate_id")
-_ERRORS = [code for code, kind in CODES.items() if kind.severity == "error"]
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def _side(review: Review, extraction: Extraction) -> _Side:
             "Give both sheets a study_id column with the same ids."
         )
     meant, typed = {}, {}
-    errors = extraction.findings[extraction.findings["code"].isin(_ERRORS)]
+    errors = extraction.findings[extraction.findings["code"].isin(ERROR_CODES)]
     for name in INPUT_COLUMNS:
         values = table[name]
         text = (values.round(10) if values.dtype == float else values).astype("str").fillna("")

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 
 from auditpipe.extraction import Extraction
-from auditpipe.findings import CODES, WHOLE_SHEET
+from auditpipe.findings import ERROR_CODES, WHOLE_SHEET
 from auditpipe.review.columns import SLACK, Mask, floats, is_true, known
 
-_ERRORS = [code for code, kind in CODES.items() if kind.severity == "error"]
 _ALWAYS_FATAL = ("too_many_cells", "positives_exceed_tested")
 _PREVALENCE = ("reported_prevalence", "positives", "tested")
 
@@ -45,7 +44,7 @@ def triage(extraction: Extraction) -> Triage:
     )
     claims_adjustment = is_true(table["method"].notna() & (table["method"] != "none"))
 
-    faults = findings[findings["code"].isin(_ERRORS) & (findings["row"] != WHOLE_SHEET)]
+    faults = findings[findings["code"].isin(ERROR_CODES) & (findings["row"] != WHOLE_SHEET)]
     rows = faults["row"].to_numpy()
 
     def about(*fields: str) -> Mask:

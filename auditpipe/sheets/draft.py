@@ -9,11 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from auditpipe.findings import CODES, WHOLE_SHEET, gather_findings, raise_findings
+from auditpipe.findings import ERROR_CODES, WHOLE_SHEET, gather_findings, raise_findings
 from auditpipe.sheets.fields import NUMBERS
 from auditpipe.sheets.text import Column, Floats, Mask, Rows, as_series, repeated
-
-_ERRORS = [code for code, about in CODES.items() if about.severity == "error"]
 
 
 @dataclass
@@ -125,7 +123,7 @@ class Draft:
         """The rows with an error in one of these fields."""
         rows = np.zeros(len(self), dtype=bool)
         for batch in self.findings:
-            errors = batch["field"].isin(names) & batch["code"].isin(_ERRORS)
+            errors = batch["field"].isin(names) & batch["code"].isin(ERROR_CODES)
             rows[batch["row"].to_numpy()[errors.to_numpy()]] = True
         return rows
 
